@@ -80,6 +80,9 @@ windows:
   # What to remove from a window besides its mean: none or linear. Detrending removes slow swings
   # too, and makes a negative lobe of its own.
   detrend: none
+  # Time scale between turbulence and slow motion (s, or with a unit). The slow wind is the means
+  # over this time, and turbulence is what they leave.
+  split: 60.0
 
 # Which samples are removed, and which windows are flagged or rejected.
 screening:
@@ -162,6 +165,8 @@ fit:
   beta: 1.0
   # A window with a slower mean wind is calm (m/s).
   low_wind: 1.5
+  # A calm window wandered if its direction_range is wider than this (degrees).
+  wandering_limit: 60.0
   # Whether to fit the sonic temperature as well as u and v.
   temperature: false
   # Constant of the along-wind spectrum in the inertial range.

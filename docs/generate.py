@@ -11,7 +11,16 @@ from pydantic_core import to_jsonable_python
 from meandro.config import Config
 from meandro.demo import santarem
 from meandro.pipeline.project import config_text
-from meandro.results.variables import analysis, composites, dispersion, findings, pairs, scalogram, sonic
+from meandro.results.variables import (
+    analysis,
+    composites,
+    dispersion,
+    findings,
+    pairs,
+    scalogram,
+    sonic,
+    wandering,
+)
 from meandro.results.variables.entry import Variable
 from meandro.settings import types_within
 
@@ -25,7 +34,7 @@ check a config against [config.schema.json](../config/config.schema.json).
 """
 VARIABLES_HEAD = """\
 Every name in the [results](results.md). Flags are bit masks, listed from the lowest bit up. In netCDF, the
-columns of `nights`, `episodes`, `composites` and `pairs` take their table's name, as in `episodes_period`.
+columns of all tables but `windows` and `fits` take their table's name, as in `episodes_period`.
 
 A row explains its first name; the others are for another component, the NAF, or each hour. `_low` and `_high`
 end a range: an estimate's 95 % interval, with 0 or `inf` if open. `_error` is one standard error of sampling.
@@ -46,10 +55,13 @@ SHARED = ("night", "start_utc", "level", "height")
 PARTS = {
     "The record": sonic.VARIABLES,
     "Windows and fits": analysis.VARIABLES,
-    "Nights": without_composite(columns_of("nights", findings.NIGHTS)),
+    "Nights": without_composite(columns_of("nights", findings.NIGHTS)) | wandering.TOTALS,
     "Episodes": without_composite(columns_of("episodes", findings.EPISODES)),
     "The composite of a night or an episode": composites.ROW,
     "Composites": columns_of("composites", composites.VARIABLES),
+    "Wandering by class": columns_of("", wandering.WANDERING),
+    "Scales": columns_of("scales", wandering.SCALES),
+    "The campaign": columns_of("campaign", wandering.CAMPAIGN),
     "Pairs": columns_of("pairs", pairs.VARIABLES),
     "A night's traces": scalogram.VARIABLES,
     "Dispersion": dispersion.VARIABLES,

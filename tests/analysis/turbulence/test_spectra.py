@@ -30,7 +30,7 @@ def test_a_swing_shows_at_its_frequency():
 
 
 def test_a_square_wave_has_all_its_variance_at_its_own_scale():
-    parts = spectra.multiresolution(np.tile(np.repeat([1.0, -1.0], 2250), 8)[None], CLOCK)[0]
+    parts = spectra.multiresolution(np.tile(np.repeat([1.0, -1.0], 2250), 8)[None], CLOCK)[0, 0]
     assert parts == pytest.approx(1.0 * (spectra.scales(CLOCK) == 450))
 
 

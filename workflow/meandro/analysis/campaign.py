@@ -1,19 +1,24 @@
 """Several nights' and levels' results as one dataset."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from types import MappingProxyType
 
 import numpy as np
 import xarray as xr
 
+from meandro.analysis.classes import scales_by_class, wandering_by_class
 from meandro.analysis.fitting.composites import campaign_composites
+from meandro.analysis.headline import count_searched_levels, headline
 from meandro.analysis.levels import labels, usual_height, with_level
 from meandro.analysis.settings import ONLY_LEVEL
 from meandro.results.clocks import utc_offset_of, with_clocks
+from meandro.results.tables import DIMENSIONS
 from meandro.results.variables.analysis import DETAIL_DIMENSIONS
 
 _TABLES = {"window": "night", "nights": "nights_night", "episodes": "episodes_night"}
 _OF_ONE_LEVEL = {"level", "north_offset", "horizontal_only", "too_slow"}
+_OF_ROWS = {*_TABLES, *DIMENSIONS.values(), "component", "model"}  # any other dimension is a curve's
 _NO_PAIRS: Mapping[str, xr.Dataset] = MappingProxyType({})
 
 
@@ -22,12 +27,14 @@ def summary(fits: xr.Dataset, night: str) -> xr.Dataset:
     if "level" not in fits.variables:  # stored before there were levels
         fits = with_level(fits, ONLY_LEVEL, np.full(fits.sizes["window"], np.nan))
     names = {name: (table, np.full(fits.sizes[table], night)) for table, name in _TABLES.items()}
-    return fits.drop_dims(DETAIL_DIMENSIONS, errors="ignore").assign(names)
+    return fits.drop_dims(set(DETAIL_DIMENSIONS) - {"scale"}, errors="ignore").assign(names)
 
 
 def join_nights(nights: Sequence[xr.Dataset], pairs: Mapping[str, xr.Dataset] = _NO_PAIRS) -> xr.Dataset:
-    """The summaries of all nights and levels as one set of tables, with each level's composites."""
-    return with_composites(join_rows(nights, pairs))
+    """The summaries of all nights and levels as one set of tables, with each level's own tables."""
+    rows = join_rows(nights, pairs)
+    tables = (level_table(rows, name).data_vars for name in ("wandering", "scales", "campaign"))
+    return with_composites(rows).assign({name: column for table in tables for name, column in table.items()})
 
 
 def join_rows(nights: Sequence[xr.Dataset], pairs: Mapping[str, xr.Dataset] = _NO_PAIRS) -> xr.Dataset:
@@ -35,7 +42,7 @@ def join_rows(nights: Sequence[xr.Dataset], pairs: Mapping[str, xr.Dataset] = _N
     tables = [
         join([night.drop_dims(_TABLES.keys() - {table}) for night in nights], table) for table in _TABLES
     ]
-    tables[1:] = [table.drop_dims("composite_lag", errors="ignore") for table in tables[1:]]
+    tables[1:] = map(_without_curves, tables[1:])
     if pairs:
         named = [
             table.assign(pairs_night=("pairs", np.full(table.sizes["pairs"], night)))
@@ -48,14 +55,53 @@ def join_rows(nights: Sequence[xr.Dataset], pairs: Mapping[str, xr.Dataset] = _N
 
 
 def with_composites(rows: xr.Dataset) -> xr.Dataset:
-    """Trade the windows' covariances, as `join_rows` leaves them, for the table `composites`."""
-    tables = []
+    """Trade the windows' curves, as `join_rows` leaves them, for the tables of `campaign_composites`."""
+    parts: dict[str, list[xr.Dataset]] = {}
+    for level, height, own in _levels(rows):
+        found = campaign_composites(own, rows.attrs["C0"], rows.attrs["beta"])
+        for name in DIMENSIONS:
+            if name in found.dims:
+                table = found[[key for key, column in found.data_vars.items() if name in column.dims]]
+                parts.setdefault(name, []).append(
+                    table.assign(labels(name, level, [height] * found.sizes[name]))
+                )
+    joined = (join(tables, name).data_vars for name, tables in parts.items())
+    return _without_curves(rows).assign({name: column for table in joined for name, column in table.items()})
+
+
+def level_table(rows: xr.Dataset, name: str) -> xr.Dataset:
+    """The table `wandering`, `scales` or `campaign`, from what `join_rows` gives. No row mixes levels."""
+    makers: dict[str, Callable[[xr.Dataset], dict[str, np.ndarray]]] = {
+        "wandering": wandering_by_class,
+        "scales": scales_by_class,
+        "campaign": partial(headline, searched_levels=count_searched_levels(rows)),
+    }
+    parts = []
+    for level, height, own in _levels(rows):
+        columns = makers[name](own)
+        size = columns["windows"].size
+        parts.append(columns | {"level": np.full(size, level), "height": np.full(size, height)})
+    return xr.Dataset(
+        {
+            f"{name}_{key}": (DIMENSIONS[name], np.concatenate([part[key] for part in parts]))
+            for key in parts[0]
+        }
+    )
+
+
+def _levels(rows: xr.Dataset) -> Iterator[tuple[str, float, xr.Dataset]]:
+    """Each level's name, its usual height, and its windows, nights and episodes."""
     for level in dict.fromkeys(rows.nights_level.values.tolist()):
-        own = rows.isel(window=rows.level.values == level)
-        table = campaign_composites(own, rows.attrs["C0"], rows.attrs["beta"])
-        height = usual_height(own.height.values, own.status.values == "ok")
-        tables.append(table.assign(labels("composites", level, [height] * table.sizes["composites"])))
-    return rows.drop_dims("composite_lag").assign(join(tables, "composites").data_vars)
+        own = rows.isel(
+            window=rows.level.values == level,
+            nights=rows.nights_level.values == level,
+            episodes=rows.episodes_level.values == level,
+        )
+        yield level, usual_height(own.height.values, own.status.values == "ok"), own
+
+
+def _without_curves(rows: xr.Dataset) -> xr.Dataset:
+    return rows.drop_dims(set(rows.dims) - _OF_ROWS)
 
 
 def join(parts: Sequence[xr.Dataset], rows: str = "window") -> xr.Dataset:

@@ -36,6 +36,13 @@ class WindowSettings(Settings):
         description="What to remove from a window besides its mean: none or linear. "
         "Detrending removes slow swings too, and makes a negative lobe of its own.",
     )
+    split: Duration = Field(
+        60.0,
+        ge=10,
+        le=3600,
+        description="Time scale between turbulence and slow motion (s, or with a unit). "
+        "The slow wind is the means over this time, and turbulence is what they leave.",
+    )
 
     @property
     def stride(self) -> float:
@@ -46,6 +53,8 @@ class WindowSettings(Settings):
     def _windows_leave_nothing_out(self) -> Self:
         if self.stride > self.length:
             raise ValueError("step must not exceed length, or data between the windows would be left out")
+        if self.split > self.length:
+            raise ValueError("split must not exceed length, since the slow wind is measured within a window")
         return self
 
 
@@ -194,6 +203,12 @@ class FitSettings(Settings):
         "It multiplies the fitted times before they enter ε or the dispersion.",
     )
     low_wind: float = Field(1.5, gt=0, description="A window with a slower mean wind is calm (m/s).")
+    wandering_limit: float = Field(
+        60.0,
+        gt=0,
+        lt=360,
+        description="A calm window wandered if its direction_range is wider than this (degrees).",
+    )
     temperature: bool = Field(False, description="Whether to fit the sonic temperature as well as u and v.")
     kolmogorov_constant: float = Field(
         0.5, ge=0.3, le=0.8, description="Constant of the along-wind spectrum in the inertial range."

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 import xarray as xr
 
-from meandro.analysis.campaign import join, with_composites
+from meandro.analysis.campaign import join, level_table, with_composites
 from meandro.errors import MeandroError
 from meandro.results.netcdf import describe
 from meandro.results.tables import fits_table, joined_table, stored_table, windows_table
@@ -25,6 +25,8 @@ _SHOWN = {
         "night",
         "level",
         "calm_hours",
+        "wandering_hours",
+        "direction_range",
         "p_value",
         "meandered",
         "m",
@@ -34,12 +36,22 @@ _SHOWN = {
         "period",
     ],
     "episodes": ["level", "start", "end", "period", "period_low", "period_high", "share", "p_value", "m"],
-    "windows": ["start", "level", "status", "wind_speed", "wind_direction", "sigma_u", "sigma_v", "low_wind"],
+    "windows": [
+        "start",
+        "level",
+        "status",
+        "wind_speed",
+        "wind_direction",
+        "direction_range",
+        "sigma_slow",
+        "low_wind",
+        "wandering",
+    ],
 }
 _MOST_ROWS, _MOST_MESSAGES = 14, 8
 _CONTENTS = (
     "Units are SI, and times are on the logger's clock. Tables: windows, fits, nights, episodes, composites, "
-    "pairs. Also: curves, figures."
+    "spectra, wandering, scales, campaign, pairs. Also: curves, figures."
 )
 
 
@@ -101,7 +113,31 @@ class Analysis:
     @cached_property
     def composites(self) -> pd.DataFrame:
         """A row for each level, class, component and model."""
-        return stored_table(with_composites(self.rows), "composites")
+        return stored_table(self._composites, "composites")
+
+    @cached_property
+    def spectra(self) -> pd.DataFrame:
+        """The mean spectra of the composites' classes."""
+        return stored_table(self._composites, "spectra")
+
+    @cached_property
+    def _composites(self) -> xr.Dataset:
+        return with_composites(self.rows)
+
+    @cached_property
+    def wandering(self) -> pd.DataFrame:
+        """A row for each level and class of wind speed or stability: how far its windows wandered."""
+        return stored_table(level_table(self.rows, "wandering"), "wandering")
+
+    @cached_property
+    def scales(self) -> pd.DataFrame:
+        """A row for each level, class, quantity and time scale of the multiresolution spectra."""
+        return stored_table(level_table(self.rows, "scales"), "scales")
+
+    @cached_property
+    def campaign(self) -> pd.DataFrame:
+        """A row for each level, with its totals and its tests over all nights."""
+        return stored_table(level_table(self.rows, "campaign"), "campaign")
 
     @cached_property
     def pairs(self) -> pd.DataFrame:
@@ -173,7 +209,8 @@ class Analysis:
         levels = f" at {nights.level.nunique()} levels" if nights.level.nunique() > 1 else ""
         return (
             f"{fitted} of {counted(len(self.windows), 'window')} fitted{levels}; "
-            f"{counted(len(self.episodes), 'episode')} in {counted(nights.night.nunique(), 'night')}"
+            f"{int(self.windows.wandering.sum()) or 'none'} wandered; "
+            f"{counted(len(self.episodes), 'periodic episode')} in {counted(nights.night.nunique(), 'night')}"
             f"{' (simulated data)' if self.simulated else ''}"
         )
 

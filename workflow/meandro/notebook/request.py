@@ -35,11 +35,11 @@ KEYS = {
     **{
         key: (section, key)
         for section, keys in {
-            "windows": ("step", "detrend"),
+            "windows": ("step", "detrend", "split"),
             "screening": ("despike",),
             "rotation": ("azimuth", "north_offset"),
             "site": ("height", "displacement_height", "utc_offset", "timezone"),
-            "fit": ("low_wind", "C0", "beta", "temperature"),
+            "fit": ("low_wind", "wandering_limit", "C0", "beta", "temperature"),
             "data": tuple(ReadOptions.model_fields),
         }.items()
         for key in keys

@@ -8,6 +8,15 @@ from meandro.results.flags import to_names
 from meandro.results.variables import VARIABLES
 
 _LAST_COLUMNS = ("start_utc", "level", "height")
+# These stand after all others, so that the older columns keep their places.
+_SLOW_MOTION = (
+    *("direction_range", "sigma_direction", "scalar_speed", "sigma_slow", "slow_share", "wandering"),
+    *("u_star_fast", "heat_flux_fast", "stability_fast"),
+)
+# Each stored table's dimension. `wandering` is a variable of the windows, so no dimension can have that name.
+DIMENSIONS = {
+    name: name for name in ("nights", "episodes", "composites", "spectra", "scales", "campaign", "pairs")
+} | {"wandering": "wandering_class"}
 WINDOW_COLUMNS = (
     *("night", "start", "end", "status", "coverage", "wind_speed", "wind_direction"),
     *("sigma_u", "sigma_v", "sigma_w", "u_star", "heat_flux", "obukhov_length", "low_wind", "meandering"),
@@ -15,6 +24,7 @@ WINDOW_COLUMNS = (
     *("epsilon_inertial", "inertial_slope", "inertial_flags"),
     *("longest_gap", "spike_count", "flags", "temperature_flags"),
     *_LAST_COLUMNS,
+    *_SLOW_MOTION,
 )
 _FAF_COLUMNS = (
     *("p_value", "p_value_peak", "confirmed"),
@@ -50,19 +60,22 @@ def fits_table(fits: xr.Dataset) -> pd.DataFrame:
 def joined_table(fits: xr.Dataset) -> pd.DataFrame:
     """Each fit beside its window's columns; a window with no fit keeps one row."""
     joined = windows_table(fits).merge(fits_table(fits), on=["start", *_LAST_COLUMNS], how="left")
-    return joined[[*joined.columns.drop(list(_LAST_COLUMNS)), *_LAST_COLUMNS]]
+    last = [*_LAST_COLUMNS, *_SLOW_MOTION]
+    return joined[[*joined.columns.drop(last), *last]]
 
 
 def stored_table(results: xr.Dataset, table: str) -> pd.DataFrame:
-    """`nights`, `episodes`, `composites` or `pairs`, in the order of the table of variables."""
-    names = [name for name in VARIABLES if name in results.variables and results[name].dims == (table,)]
+    """One of `DIMENSIONS`, with its columns in the order of the table of variables."""
+    rows = (DIMENSIONS[table],)
+    names = [name for name in VARIABLES if name in results.variables and results[name].dims == rows]
     return pd.DataFrame({name.removeprefix(f"{table}_"): results[name].values for name in names})
 
 
 def all_tables(campaign: xr.Dataset) -> dict[str, pd.DataFrame]:
     """Each table by the name of its CSV file."""
-    names = ["nights", "episodes", "composites", *["pairs"] * ("pairs" in campaign.dims)]
-    stored = {name: stored_table(campaign, name) for name in names}
+    stored = {
+        name: stored_table(campaign, name) for name, rows in DIMENSIONS.items() if rows in campaign.dims
+    }
     return {"windows": windows_table(campaign), "fits": fits_table(campaign)} | stored
 
 

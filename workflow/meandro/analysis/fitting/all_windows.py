@@ -14,6 +14,7 @@ from meandro.analysis.fitting.least_squares import fit_models
 from meandro.analysis.fitting.one_series import FIT_NUMBERS, best_model, can_be_fitted, fit_numbers
 from meandro.analysis.settings import FitSettings
 from meandro.analysis.turbulence.inertial import InertialRange, inertial_range
+from meandro.analysis.wandering import with_wandering
 from meandro.arrays import FloatArray
 from meandro.models import MODEL_NAMES
 from meandro.results.account import Account
@@ -21,7 +22,7 @@ from meandro.results.flags import to_mask
 from meandro.results.variables.analysis import FIT_FLAGS, INERTIAL_FLAGS
 
 _WIND = ["u", "v"]
-_INHERITED = ("north_offset", "horizontal_only", "too_slow")
+_INHERITED = ("north_offset", "horizontal_only", "too_slow", "detrend", "split")
 _FASTEST_STATION = 2.0  # Hz
 _BY_COMPONENT = ("window", "component")
 
@@ -43,6 +44,7 @@ def fit_windows(
     fits = fits.assign(_model_fits(measured, settings) | _inertial_ranges(measured, settings, heights))
     with np.errstate(divide="ignore"):
         fits["stability"] = ("window", heights / fits.obukhov_length.values)
+        fits["stability_fast"] = ("window", heights / fits.obukhov_length_fast.values)
     fits["low_wind"] = fits.wind_speed < settings.low_wind
     fits["meandering"] = fits.low_wind & (fits.m.sel(component=_WIND, model="faf", drop=True) > 1).all(
         "component"
@@ -50,10 +52,12 @@ def fit_windows(
     # u and v are taken as independent; a windy window cannot meet the rule.
     both = fits.lobe_by_chance.sel(component=_WIND).prod("component", skipna=False)
     fits["meandering_by_chance"] = both * fits.low_wind
+    fits = with_wandering(fits, settings.wandering_limit)
     fits = with_findings(fits.merge(window_curves(measured)))
     if curves:
         fits = fits.merge(night_curves(fits))
     fits.attrs = {"account": Account.of(measured.attrs), "C0": settings.C0, "beta": settings.beta}
+    fits.attrs["wandering_limit"] = settings.wandering_limit
     fits.attrs |= {name: measured.attrs[name] for name in _INHERITED if name in measured.attrs}
     return fits
 

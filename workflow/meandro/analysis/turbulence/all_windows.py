@@ -50,7 +50,8 @@ def autocorrelate(
     for start in list(starts) or [datetime(2000, 1, 1)]:
         known = history.circumstances(start, windows.length, rotation, frame)
         samples = cut(record, rate, start, windows.length, known.barred)
-        recipe = Recipe(screening, rotation.method, plane and plane.at(start), windows.detrend == "linear")
+        tilt = plane and plane.at(start)
+        recipe = Recipe(screening, rotation.method, tilt, windows.detrend == "linear", windows.split)
         rows.append(measure(samples, recipe, known))
         bearings.append(known.north_offset)
         if rows[-1]["coverage"]:
@@ -70,6 +71,7 @@ def autocorrelate(
     clock = Clock(rate, windows.length)
     limits = raised(horizontal_only=components == {2}, too_slow=clock.too_slow)
     attrs = {"account": account, "north_offset": float(bearings[0])} | dict.fromkeys(sorted(limits), 1)
+    attrs |= {"detrend": windows.detrend, "split": windows.split}
     return with_clocks(xr.Dataset(variables, _coordinates(clock), attrs), offset)
 
 

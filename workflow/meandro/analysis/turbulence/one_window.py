@@ -17,6 +17,7 @@ from meandro.analysis.turbulence.rotation import (
     east_and_north,
     rotation_matrix,
 )
+from meandro.analysis.turbulence.slow_motion import slow_motion, split_at
 from meandro.analysis.windows import Clock, Samples
 from meandro.arrays import FloatArray
 from meandro.results.flags import raised, to_mask
@@ -27,7 +28,8 @@ FEWEST_BLOCKS = 30
 _BLOCK = 10.0  # s
 _VON_KARMAN = 0.4
 _GRAVITY = 9.81
-_OF_TURBULENCE = ("sigma_w", "u_star", "heat_flux", "obukhov_length", "tke")
+_FLUXES = ("u_star", "heat_flux", "obukhov_length")
+_OF_TURBULENCE = ("sigma_w", "tke", *_FLUXES, *(f"{name}_fast" for name in _FLUXES))
 _ONE_DIRECTION = 1e-5  # σ_v over the speed; what rounding leaves across a wind that never turns
 
 
@@ -39,6 +41,7 @@ class Recipe:
     rotation: str  # the method
     plane: Tilt | None
     detrend: bool
+    split: float  # s
 
 
 def measure(samples: Samples, recipe: Recipe, known: Circumstances) -> dict[str, object]:
@@ -56,6 +59,8 @@ def measure(samples: Samples, recipe: Recipe, known: Circumstances) -> dict[str,
         ts = np.full_like(ts, np.nan)
 
     numbers = _statistics(rotated, ts, recipe.detrend) | _by_axis("mean", mean)
+    numbers |= _fast_fluxes(rotated, ts, numbers["mean_ts"], clock, recipe.split)
+    numbers |= slow_motion(wind[:2], clock, recipe.split)
     if samples.of_a_station:
         numbers |= dict.fromkeys(_OF_TURBULENCE, np.nan)
     numbers["wind_speed"] = np.hypot(mean[0], mean[1])
@@ -66,6 +71,7 @@ def measure(samples: Samples, recipe: Recipe, known: Circumstances) -> dict[str,
         _judgement(screened, numbers, recipe, known)
         | numbers
         | _curves(rotated, ts, clock, recipe.detrend)
+        | _multiresolution(rotated, ts, samples, recipe.detrend)
         | _minute_winds(wind, clock, known.north_offset)
         | _blocks(wind, ts, clock, known.north_offset)
     )
@@ -90,13 +96,10 @@ def _by_axis(prefix: str, values: FloatArray) -> dict:
 
 def _statistics(rotated: FloatArray, ts: FloatArray, detrend: bool) -> dict[str, float]:
     wind, heat = moments(rotated, detrend), moments(np.stack([rotated[-1], ts]), detrend)
-    u_star, heat_flux = np.sqrt(np.hypot(*wind.covariance[-1, :2])), heat.covariance[0, 1]
     with np.errstate(divide="ignore", invalid="ignore"):
         return {
             **_by_axis("sigma", wind.sigma),
-            "u_star": u_star,
-            "heat_flux": heat_flux,
-            "obukhov_length": -(u_star**3) * heat.mean[1] / (_VON_KARMAN * _GRAVITY * heat_flux),
+            **_fluxes(wind.covariance, heat.covariance[0, 1], heat.mean[1]),
             "tke": np.trace(wind.covariance) / 2,
             "mean_ts": heat.mean[1],
             "sigma_ts": heat.sigma[1],
@@ -106,6 +109,21 @@ def _statistics(rotated: FloatArray, ts: FloatArray, detrend: bool) -> dict[str,
             "skewness_ts": heat.skewness[1],
             "kurtosis_ts": heat.kurtosis[1],
         }
+
+
+def _fluxes(covariance: FloatArray, heat_flux: float, mean_ts: float) -> dict[str, float]:
+    """u*, the heat flux and the Obukhov length, from the covariance matrix of the wind."""
+    u_star = np.sqrt(np.hypot(*covariance[-1, :2]))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        length = -(u_star**3) * mean_ts / (_VON_KARMAN * _GRAVITY * heat_flux)
+    return dict(zip(_FLUXES, (u_star, heat_flux, length), strict=True))
+
+
+def _fast_fluxes(
+    rotated: FloatArray, ts: FloatArray, mean_ts: float, clock: Clock, split: float
+) -> dict[str, float]:
+    wind, heat = (split_at(signals, clock, split).fast for signals in (rotated, np.stack([rotated[-1], ts])))
+    return {f"{name}_fast": value for name, value in _fluxes(wind, heat[0, 1], mean_ts).items()}
 
 
 def _tower_share(
@@ -187,8 +205,23 @@ def _curves(rotated: FloatArray, ts: FloatArray, clock: Clock, detrend: bool) ->
         **{f"series_{name}": row.astype(np.float32) for name, row in zip(COMPONENTS, series, strict=True)},
         "acf": np.array(acf, np.float32),
         **_by_axis("spectrum", spectra.binned_spectra(rotated, clock)),
-        **_by_axis("mrd", spectra.multiresolution(rotated, clock)),
     }
+
+
+def _multiresolution(
+    rotated: FloatArray, ts: FloatArray, samples: Samples, detrend: bool
+) -> dict[str, FloatArray]:
+    """The variances and the fluxes by averaging time. Each adds up to the window's own."""
+    paired = np.stack([rotated[-1], ts])
+    paired[:, np.isnan(paired).any(axis=0)] = np.nan
+    wind, heat = (
+        spectra.multiresolution(np.array([*map(detrended, rows)]) if detrend else rows, samples.clock)
+        for rows in (rotated, paired)
+    )
+    fluxes = {"mrd_momentum": wind[-1, 0], "mrd_crosswind_momentum": wind[-1, 1], "mrd_heat": heat[0, 1]}
+    if samples.of_a_station:
+        fluxes = {name: np.full_like(values, np.nan) for name, values in fluxes.items()}
+    return _by_axis("mrd", wind.diagonal().T.clip(0)) | fluxes
 
 
 def _minute_winds(wind: FloatArray, clock: Clock, north_offset: float) -> dict[str, FloatArray]:

@@ -1,4 +1,4 @@
-"""How a window's variance is spread over frequencies and over averaging times."""
+"""How a window's variances and fluxes are spread over frequencies and over averaging times."""
 
 import numpy as np
 
@@ -46,25 +46,26 @@ def scales(clock: Clock) -> FloatArray:
 
 
 def multiresolution(signals: FloatArray, clock: Clock) -> FloatArray:
-    """The variance gained when the averaging time grows to each of `scales` (Howell and Mahrt 1997).
+    """The covariance gained when the averaging time grows to each of `scales` (Howell and Mahrt 1997).
 
-    The rows share their gaps. Over all scales the parts add up to the variance (with N).
+    It is over (row, row, scale), and the rows share their gaps. Over all scales the parts add up to the
+    covariance (with N).
     """
     levels = scales(clock).size
     valid = ~np.isnan(signals[0])
     total = valid.sum()
     if total < 2:
-        return np.full((len(signals), levels), np.nan)
+        return np.full((len(signals), len(signals), levels), np.nan)
     anomaly = np.where(valid, signals, 0)
     anomaly -= anomaly.sum(axis=1, keepdims=True) / total
     anomaly *= valid
     firsts = np.arange(2 ** (levels - 1)) * valid.size // 2 ** (levels - 1)
     sums, counts = np.add.reduceat(anomaly, firsts, axis=1), np.add.reduceat(valid, firsts, dtype=float)
-    resolved = [np.vecdot(anomaly, anomaly)]
+    resolved = [np.vecdot(anomaly[:, None], anomaly)]
     for _ in range(levels):
-        resolved.append(np.vecdot(sums, sums / np.maximum(counts, 1)))
+        resolved.append(np.vecdot(sums[:, None], sums / np.maximum(counts, 1)))
         sums, counts = sums[:, ::2] + sums[:, 1::2], counts[::2] + counts[1::2]
-    return np.maximum(-np.diff(resolved, axis=0).T, 0) / total
+    return -np.diff(resolved, axis=0).T / total
 
 
 def _bin_edges(clock: Clock) -> IntArray:

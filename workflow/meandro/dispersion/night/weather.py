@@ -24,6 +24,7 @@ from meandro.dispersion.profiles import (
 )
 from meandro.errors import MeandroError
 from meandro.models import CorrelationModel, Exponential, model_named
+from meandro.results.surface_layer import of_turbulence
 from meandro.tower import Tower
 
 _SHALLOWEST_LAYER = 35.0  # m
@@ -33,7 +34,7 @@ _NEEDED = (
     *_STATISTICS,
     *replay.VARIABLES,
     *("start", "end", "status", "height", "low_wind", "wind_direction", "heat_flux", "obukhov_length"),
-    *("m", "T_L"),
+    *("u_star_fast", "heat_flux_fast", "obukhov_length_fast", "m", "T_L"),
 )
 
 
@@ -62,8 +63,8 @@ def what_particles_need(fits: xr.Dataset) -> xr.Dataset:
 
 def is_convective(fits: xr.Dataset) -> BoolArray:
     """Over `window`: whether the ground heats the air, so that no stable layer stands on it."""
-    heated = fits["heat_flux"].values > fallbacks.CONVECTIVE_FLUX
-    near_neutral = np.abs(fits["obukhov_length"].values) > fallbacks.NEUTRAL_LENGTH
+    heated = of_turbulence(fits, "heat_flux") > fallbacks.CONVECTIVE_FLUX
+    near_neutral = np.abs(of_turbulence(fits, "obukhov_length")) > fallbacks.NEUTRAL_LENGTH
     return (fits["status"].values == "ok") & heated & ~near_neutral
 
 
@@ -178,7 +179,9 @@ def _sonic_height(window: xr.Dataset, tower: Tower) -> float:
 
 def _surface_scales(window: xr.Dataset, is_calm: bool) -> tuple[float, float, Fallback]:
     """u* (m/s), the Obukhov length (m), and the fallbacks behind them."""
-    u_star, flux, length = (float(window[name]) for name in ("u_star", "heat_flux", "obukhov_length"))
+    u_star, flux, length = (
+        float(of_turbulence(window, name)) for name in ("u_star", "heat_flux", "obukhov_length")
+    )
     used = Fallback(0)
     if u_star < fallbacks.LEAST_U_STAR:
         u_star, used = fallbacks.LEAST_U_STAR, Fallback.TINY_U_STAR

@@ -21,7 +21,17 @@ from meandro.results.clocks import utc_offset_of, with_clocks
 from meandro.results.tables import all_tables, as_csv
 from meandro.results.whole_files import write_text
 
-_OF_ALL_NIGHTS = ("C0", "beta", "settings", "clock", "simulated", "daytime")
+_OF_ALL_NIGHTS = (
+    "C0",
+    "beta",
+    "detrend",
+    "split",
+    "wandering_limit",
+    "settings",
+    "clock",
+    "simulated",
+    "daytime",
+)
 _OF_EVERY_LEVEL = ("horizontal_only", "too_slow")
 
 
@@ -87,7 +97,7 @@ def _dispersions(
 
 def _released_width(table: str, columns: Sequence[str]) -> int:
     """Where `site` stands: last, but for the columns that came after it."""
-    last = {"windows": "temperature_flags", "fits": "fit_flags"}.get(table)
+    last = {"windows": "temperature_flags", "fits": "fit_flags", "nights": "height"}.get(table)
     return list(columns).index(last) + 1 if last else len(columns)
 
 

@@ -20,6 +20,8 @@ SCREENING_FLAGS = (
 )
 FIT_FLAGS = ("m_at_bound", "decay_at_bound", "fast_decay", "long_period", "not_converged")
 INERTIAL_FLAGS = ("high_intensity", "slope", "noisy", "large_eddies")
+# The multiresolution spectra, each stored as mrd_NAME.
+MULTIRESOLUTION = ("u", "v", "w", "momentum", "crosswind_momentum", "heat")
 
 # The dimensions of a window's curves. A campaign's results leave them out.
 DETAIL_DIMENSIONS = (
@@ -85,6 +87,30 @@ _STATISTICS = {
     "stability": Variable("height above the displacement over the Obukhov length", "1", symbol="z/L"),
 }
 
+_SLOW_MOTION = {
+    "direction_range": Variable(
+        "narrowest arc that holds 90 % of the slow wind's directions", "degree", symbol="range"
+    ),
+    "sigma_direction": Variable(
+        "standard deviation of the samples' directions, by Yamartino's formula", "degree", symbol="σ_θ"
+    ),
+    "scalar_speed": Variable("mean of the horizontal speed", "m s-1", "wind_speed", "scalar speed"),
+    "sigma_slow": Variable("root of the slow wind's variance in u and v together", "m s-1", symbol="σ_slow"),
+    "slow_share": Variable(
+        "the slow wind's share of the horizontal variance; empty if the samples are too slow to tell",
+        "1",
+        symbol="slow share",
+    ),
+    "wandering": Variable(
+        "whether the window is usable and calm, with a direction_range above fit.wandering_limit",
+        symbol="wandering",
+    ),
+    "u_star_fast": Variable("friction velocity without the slow motion", "m s-1", symbol="u* (fast)"),
+    "heat_flux_fast": Variable("heat_flux without the slow motion", "K m s-1", symbol="w′T′ (fast)"),
+    "obukhov_length_fast": Variable("Obukhov length without the slow motion", "m", symbol="L (fast)"),
+    "stability_fast": Variable("stability without the slow motion", "1", symbol="z/L (fast)"),
+}
+
 _CURVES = {
     "series_u": Variable("block means of the along-wind component", "m s-1"),
     "series_v": Variable("block means of the crosswind component", "m s-1"),
@@ -101,6 +127,9 @@ _CURVES = {
         for name in "uvw"
     },
     **{f"mrd_{name}": Variable(f"multiresolution variance of {name}", "m2 s-2") for name in "uvw"},
+    "mrd_momentum": Variable("multiresolution covariance of u and w", "m2 s-2"),
+    "mrd_crosswind_momentum": Variable("multiresolution covariance of v and w", "m2 s-2"),
+    "mrd_heat": Variable("multiresolution covariance of w and the sonic temperature", "K m s-1"),
     "minute_wind_speed": Variable("speed of the one-minute mean wind vector", "m s-1", "wind_speed", "U"),
     "minute_wind_direction": Variable(
         "direction from which the one-minute mean wind blows", "degree", "wind_from_direction", "direction"
@@ -119,7 +148,10 @@ _FITS = {
     "fit_flags": Variable("cautions about the fit", symbol="flags", flags=FIT_FLAGS),
     "best_model": Variable("closest model, counting the oscillating ones only if p_value is below 0.05"),
     "low_wind": Variable("whether the mean wind is below the low-wind limit", symbol="calm"),
-    "meandering": Variable("the usual rule: low wind, and the faf's m above 1 for both u and v"),
+    "meandering": Variable(
+        "the usual m > 1 rule: low wind, and the faf's m above 1 for both u and v. "
+        "It says neither that the wind wandered nor that it kept a period"
+    ),
     "meandering_by_chance": Variable("probability that red noise in u and v would meet the usual rule", "1"),
     "lobe_by_chance": Variable("probability that red noise would give the faf an m above 1", "1"),
     "epsilon_inertial": Variable("dissipation rate from the inertial range of u", "m2 s-3", symbol="ε"),
@@ -132,7 +164,7 @@ _FITS = {
 _SIGNIFICANCE = {
     "p_value": Variable("p-value of the faf against the exponential", "1", symbol="p-value"),
     "p_value_peak": Variable("p-value of a spectral peak, with the slope left free", "1", symbol="p (peak)"),
-    "confirmed": Variable("whether this window and component are part of a significant episode"),
+    "confirmed": Variable("whether this window and component are part of a periodic episode"),
     "m_ml": Variable("loop parameter, by maximum likelihood", "1", symbol="m (ML)"),
     "m_low": Variable("lower end of the 95 % interval of m_ml", "1"),
     "m_high": Variable("upper end of the 95 % interval of m_ml; inf if open", "1"),
@@ -144,4 +176,6 @@ _SIGNIFICANCE = {
     "period_high": Variable("upper end of the 95 % interval of period_ml; inf if open", "s"),
 }
 
-VARIABLES: dict[str, Variable] = _AXES | _SCREENING | _STATISTICS | _CURVES | _FITS | _SIGNIFICANCE
+VARIABLES: dict[str, Variable] = (
+    _AXES | _SCREENING | _STATISTICS | _SLOW_MOTION | _CURVES | _FITS | _SIGNIFICANCE
+)

@@ -1,0 +1,75 @@
+"""One level's wandering and multiresolution spectra, by class of wind speed and of stability."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, product
+
+import numpy as np
+import xarray as xr
+
+from meandro.arrays import BoolArray, FloatArray
+from meandro.results.surface_layer import of_turbulence
+from meandro.results.variables.analysis import MULTIRESOLUTION
+from meandro.results.variables.wandering import SCALES, WANDERING
+
+_WIND_SPEEDS = (0, 0.25, 0.5, 0.75, 1, 1.5, 2, 2.5, 3, 4, 6, math.inf)  # m/s
+_WIND_SPEEDS_OF_SCALES = (0, 0.5, 1, 1.5, 3, math.inf)  # wider: a covariance at one scale scatters more
+_STABILITIES = (-math.inf, 0, 0.1, 0.3, 1, 3, math.inf)  # z/L
+_FEWEST_FOR_QUARTILES = 4
+_KINDS = {"by": str, "quantity": str, "windows": np.int32}
+
+
+def wandering_by_class(windows: xr.Dataset) -> dict[str, np.ndarray]:
+    """The columns of the table `wandering`. A class with no window has no row."""
+    rows = [
+        label
+        | {"windows": members.sum(), "wind_speed": windows.wind_speed.values[members].mean()}
+        | _quartiles(windows.sigma_slow.values[members], "sigma_slow_")
+        | _quartiles(windows.direction_range.values[members], "direction_range_")
+        | {"share": windows.wandering.values[members].mean()}
+        for label, members in _classes(windows, _WIND_SPEEDS)
+    ]
+    return _columns(rows, list(WANDERING))
+
+
+def scales_by_class(windows: xr.Dataset) -> dict[str, np.ndarray]:
+    """The columns of the table `scales`. What no window of a class measured has no row."""
+    rows = []
+    for (label, members), quantity in product(_classes(windows, _WIND_SPEEDS_OF_SCALES), MULTIRESOLUTION):
+        spectra = windows[f"mrd_{quantity}"].values[members]
+        for scale, values in zip(windows.scale.values, spectra.T, strict=True):
+            if count := np.count_nonzero(~np.isnan(values)):
+                own = {"windows": count, "quantity": quantity, "scale": scale}
+                rows.append(label | own | _quartiles(values))
+    return _columns(rows, list(SCALES))
+
+
+def _classes(windows: xr.Dataset, speeds: Sequence[float]) -> Iterator[tuple[dict[str, object], BoolArray]]:
+    """What each class goes by and its edges (low ≤ value < high), and its usable windows."""
+    usable = windows.status.values == "ok"
+    # z/L is infinite where u* is 0.
+    stability = of_turbulence(windows, "stability").clip(max=np.finfo(np.float32).max)
+    for by, values, edges in (
+        ("wind_speed", windows.wind_speed.values, speeds),
+        ("stability", stability, _STABILITIES),
+    ):
+        for low, high in pairwise(edges):
+            if (members := usable & (low <= values) & (values < high)).any():
+                yield {"by": by, "low": low, "high": high}, members
+
+
+def _quartiles(values: FloatArray, prefix: str = "") -> dict[str, object]:
+    known = values[~np.isnan(values)]
+    lower, median, upper = np.quantile(known, [0.25, 0.5, 0.75]) if known.size else np.full(3, np.nan)
+    if known.size < _FEWEST_FOR_QUARTILES:
+        lower = upper = np.nan
+    return {f"{prefix}median": median, f"{prefix}lower_quartile": lower, f"{prefix}upper_quartile": upper}
+
+
+def _columns(rows: Sequence[dict[str, object]], names: Sequence[str]) -> dict[str, np.ndarray]:
+    """A table with no rows still has its columns. The level's are not yet among them."""
+    return {
+        name: np.array([row[name] for row in rows], dtype=_KINDS.get(name, float))
+        for name in names
+        if name not in ("level", "height")
+    }
