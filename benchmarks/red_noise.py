@@ -2,6 +2,7 @@
 
 python benchmarks/red_noise.py            # compares the package's table with fresh simulations
 python benchmarks/red_noise.py --write    # rebuilds that table (a few minutes)
+python benchmarks/red_noise.py --detrend  # either of them, for `detrend: linear`
 """
 
 import argparse
@@ -13,6 +14,7 @@ from scipy.signal import lfilter
 from meandro.analysis.fitting import red_noise
 from meandro.analysis.fitting.least_squares import fit_models
 from meandro.analysis.turbulence.correlation import sample_acf
+from meandro.analysis.turbulence.moments import detrended
 
 SIZE = 3600
 TIME_SCALES = 3600 * 2.0 ** np.arange(-11, 1.1, 0.5)
@@ -27,8 +29,9 @@ def red_series(rng, time_scale, size=SIZE):
     return lfilter([1], [1, -memory], shocks)
 
 
-def red_acfs(rng, time_scale, count):
-    return (sample_acf(red_series(rng, time_scale), SIZE // 2) for _ in range(count))
+def red_acf(rng, time_scale, detrend, size=SIZE):
+    series = red_series(rng, time_scale, size)
+    return sample_acf(detrended(series) if detrend else series, size // 2)
 
 
 def fitted(acf):
@@ -37,16 +40,16 @@ def fitted(acf):
     return fits["exponential"].model.T_L, fits["faf"].model.m > 1
 
 
-def write_table(rng):
+def write_table(rng, detrend):
     low, high = [], []
     for time_scale in TIME_SCALES:
-        departures = np.array([acf[LAGS] for acf in red_acfs(rng, time_scale, 10_000)])
+        departures = np.array([red_acf(rng, time_scale, detrend)[LAGS] for _ in range(10_000)])
         bounds = np.quantile(departures - np.exp(-LAGS / time_scale), [0.025, 0.975], axis=0).round(4)
         low.append(bounds[0].tolist())
         high.append(bounds[1].tolist())
     # An hour's fit underestimates a long time scale, so the hours are grouped by what was fitted.
     truths = np.geomspace(3, SIZE, 20_000)
-    hours = np.array(sorted(fitted(sample_acf(red_series(rng, truth), SIZE // 2)) for truth in truths))
+    hours = np.array(sorted(fitted(red_acf(rng, truth, detrend)) for truth in truths))
     scales, lobes = hours.reshape(20, -1, 2).transpose(2, 0, 1)
     table = {
         "fitted_scale": (np.median(scales, axis=1) / SIZE).round(6).tolist(),
@@ -56,29 +59,32 @@ def write_table(rng):
         "low": low,
         "high": high,
     }
-    red_noise.TABLE.write_text(json.dumps(table).replace("], ", "],\n") + "\n", encoding="utf-8")
+    text = json.dumps(table).replace("], ", "],\n")
+    red_noise.table_path(detrend).write_text(text + "\n", encoding="utf-8")
 
 
-def compare(rng, hours):
+def compare(rng, hours, detrend):
     print("| true T_L (s) | hours with m > 1 | mean `lobe_by_chance` | lags inside the band |")
     print("| --- | --- | --- | --- |")
     lag = np.arange(SIZE // 2 + 1.0)
     for time_scale in (30, 100, 300, 600):
         outcomes = []
-        for acf in red_acfs(rng, time_scale, hours):
+        for _ in range(hours):
+            acf = red_acf(rng, time_scale, detrend)
             scale, lobe = fitted(acf)
-            low, high = red_noise.band(scale, SIZE, lag)
+            low, high = red_noise.band(scale, SIZE, lag, detrend)
             inside = np.mean(((acf >= low) & (acf <= high))[1:])
-            outcomes.append((lobe, red_noise.lobe_by_chance(scale, SIZE), inside))
+            outcomes.append((lobe, red_noise.lobe_by_chance(scale, SIZE, detrend), inside))
         print(f"| {time_scale} | " + " | ".join(f"{100 * x:.0f} %" for x in np.mean(outcomes, axis=0)) + " |")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--write", action="store_true", help="rebuild the package's table")
+    parser.add_argument("--detrend", action="store_true", help="take a straight line off each hour")
     parser.add_argument("--hours", type=int, default=1000, help="hours for each row of the comparison")
     arguments = parser.parse_args()
     if arguments.write:
-        write_table(np.random.default_rng(1))
+        write_table(np.random.default_rng(1), arguments.detrend)
     else:
-        compare(np.random.default_rng(2), arguments.hours)
+        compare(np.random.default_rng(2), arguments.hours, arguments.detrend)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.red_noise import red_series
+from benchmarks.red_noise import fitted, red_acf, red_series
 from meandro.analysis.fitting import red_noise
 from meandro.analysis.fitting.least_squares import fit_models
 from meandro.analysis.turbulence.correlation import sample_acf
@@ -23,9 +23,16 @@ def test_the_chance_of_a_lobe_agrees_with_an_independent_simulation(rng, time_sc
 @pytest.mark.parametrize(
     ("time_scale", "size"), [(0.2, 3600), (25, 3600), (700, 3600), (40, 600), (2, 20000)]
 )
-def test_the_band_holds_95_percent_of_red_noise(rng, time_scale, size):
-    acfs = np.array([sample_acf(red_series(rng, time_scale, size), size // 2) for _ in range(400)])
-    low, high = red_noise.band(time_scale, size, np.arange(size // 2 + 1.0))
+@pytest.mark.parametrize("detrend", [False, True])
+def test_the_band_holds_95_percent_of_red_noise(rng, time_scale, size, detrend):
+    acfs = np.array([red_acf(rng, time_scale, detrend, size) for _ in range(400)])
+    low, high = red_noise.band(time_scale, size, np.arange(size // 2 + 1.0), detrend)
     assert (low[0], high[0]) == (1, 1)
     assert np.mean((acfs < low)[:, 1:]) == pytest.approx(0.025, abs=0.015)
     assert np.mean((acfs > high)[:, 1:]) == pytest.approx(0.025, abs=0.015)
+
+
+def test_the_chance_of_a_lobe_follows_detrending(rng):
+    scales, lobes = np.array([fitted(red_acf(rng, 50, True, 600)) for _ in range(300)]).T
+    chance = np.mean([red_noise.lobe_by_chance(scale, 600, detrend=True) for scale in scales])
+    assert chance == pytest.approx(lobes.mean(), abs=0.08)  # 3.5 standard errors

@@ -1,7 +1,8 @@
 """What red noise alone does to a window's autocorrelation and to its fit.
 
-Both depend only on the time scale over the window's length. `red_noise.json` tabulates them from
-simulated series, passed through the same estimator and fit; benchmarks/red_noise.py writes it.
+Both depend only on the time scale over the window's length, and on whether a line was taken off first.
+Two tables hold them for simulated series, passed through the same estimator and fit;
+benchmarks/red_noise.py writes them.
 """
 
 import json
@@ -13,22 +14,24 @@ import numpy as np
 
 from meandro.arrays import FloatArray
 
-TABLE = Path(__file__).with_name("red_noise.json")
+
+def table_path(detrend: bool) -> Path:
+    return Path(__file__).with_name("red_noise_detrended.json" if detrend else "red_noise.json")
 
 
-def lobe_by_chance(time_scale: float, length: float) -> float:
+def lobe_by_chance(time_scale: float, length: float, detrend: bool = False) -> float:
     """The share with m > 1 in `faf`, of the windows of red noise whose `exponential` has this time scale.
 
     Both arguments are in seconds. Taking the fitted scale for the true one would understate the
     chance by up to a fifth, since a window shows too little of a long memory.
     """
-    table = _table()
+    table = _table(detrend)
     return float(np.interp(math.log(time_scale / length), np.log(table["fitted_scale"]), table["lobe"]))
 
 
-def band(time_scale: float, length: float, lag: FloatArray) -> FloatArray:
+def band(time_scale: float, length: float, lag: FloatArray, detrend: bool = False) -> FloatArray:
     """The 2.5 % and 97.5 % points of red noise's autocorrelation at each of the evenly spaced lags (s)."""
-    table, dt = _table(), lag[1]
+    table, dt = _table(detrend), lag[1]
     # Samples are no more independent than white noise, however short the time scale.
     memory = dt / math.tanh(dt / time_scale) / length
     scales = table["time_scale"]
@@ -46,6 +49,7 @@ def band(time_scale: float, length: float, lag: FloatArray) -> FloatArray:
 
 
 @cache
-def _table() -> dict[str, FloatArray]:
+def _table(detrend: bool) -> dict[str, FloatArray]:
     """Scales and lags are shares of the window; `low` and `high` are departures from e^(−τ/T)."""
-    return {name: np.array(values) for name, values in json.loads(TABLE.read_text(encoding="utf-8")).items()}
+    table = json.loads(table_path(detrend).read_text(encoding="utf-8"))
+    return {name: np.array(values) for name, values in table.items()}
