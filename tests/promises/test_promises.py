@@ -8,7 +8,9 @@ import yaml
 import meandro
 from meandro.cli import build_parser
 from meandro.config import load_config
+from meandro.notebook.analysis import Analysis
 from meandro.results.tables import FIT_COLUMNS, WINDOW_COLUMNS
+from meandro.results.variables import VARIABLES
 
 READING = (
     "--columns u,v,w --rate 10 --name-time %j --name-marks end --year 2001 --sonic 1 --date-order dmy "
@@ -34,12 +36,39 @@ def test_the_tables_keep_their_columns():
     windows = """night start end status coverage wind_speed wind_direction sigma_u sigma_v sigma_w u_star
         heat_flux obukhov_length low_wind meandering meandering_by_chance stability tke mean_u mean_v mean_w
         mean_ts sigma_ts epsilon_inertial inertial_slope inertial_flags longest_gap spike_count flags
-        temperature_flags"""
+        temperature_flags direction_range sigma_direction scalar_speed sigma_slow slow_share wandering
+        u_star_fast heat_flux_fast stability_fast"""
     fits = """start component model m T_L p q period integral_time epsilon rmse p_value p_value_peak confirmed
         m_ml m_low m_high T_L_ml T_L_low T_L_high period_ml period_low period_high lobe_by_chance best_model
         fit_flags"""
     assert set(windows.split()) <= set(WINDOW_COLUMNS)
     assert set(fits.split()) <= set(FIT_COLUMNS)
+
+
+@pytest.mark.parametrize(
+    ("table", "columns"),
+    [
+        ("nights", "wandering_hours direction_range sigma_slow wandering_direction_range"),
+        ("scales", "by low high windows quantity scale median lower_quartile upper_quartile level height"),
+        (
+            "wandering",
+            """by low high windows wind_speed sigma_slow_median sigma_slow_lower_quartile
+            sigma_slow_upper_quartile direction_range_median direction_range_lower_quartile
+            direction_range_upper_quartile share level height""",
+        ),
+        (
+            "campaign",
+            """windows usable_windows calm_windows wandering_windows calm_hours wandering_hours
+            direction_range sigma_slow wandering_direction_range wandering_share nights calm_nights
+            wandering_nights searched_nights episode_nights episode_nights_by_chance episodes median_period
+            count_p_value best_night best_night_p_value best_night_p_value_corrected p_value searched_levels
+            p_value_corrected meandered level height""",
+        ),
+    ],
+)
+def test_the_stored_tables_keep_their_columns(table, columns):
+    assert {f"{table}_{name}" for name in columns.split()} <= set(VARIABLES)
+    assert hasattr(Analysis, table)
 
 
 @pytest.mark.parametrize(
@@ -56,6 +85,7 @@ def test_the_tables_keep_their_columns():
         "init DIR --data a --data b --sonic all --height 2,4 --azimuth 10,20 --timezone Europe/Rome",
         "run DIR --variant NAME",
         "fit A --height 2 --low-wind 2 --config config.yaml --azimuth 10 --utc-offset 1",
+        "fit A --split 2min --wandering-limit 90",
         "disperse CASE -o out.nc --threads 1",
         "theory -o DIR --format svg",
     ],

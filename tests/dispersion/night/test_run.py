@@ -173,6 +173,15 @@ def test_a_convective_window_is_left_out_with_its_flag():
     assert "convective" in notes(result) and "rejected" not in notes(result)
 
 
+def test_the_fast_fluxes_drive_a_calm_window_and_the_whole_ones_a_windy_one():
+    whole = {"heat_flux": [0.1, -0.004, -0.004], "obukhov_length": [-5.0, 2.3, 2.3]}
+    fast = {"u_star_fast": 0.03, "heat_flux_fast": [-0.001, -0.001, 0.1], "obukhov_length_fast": [2, 2, -5.0]}
+    result = night(night_fits(3, low_wind=[True, False, True], **whole, **fast), particles=100)
+    assert list(result["fallbacks"]) == [0, 0, Fallback.LEFT_OUT | Fallback.CONVECTIVE]
+    assert list(result["u_star_used"][:2]) == pytest.approx([0.03, 0.05])
+    assert list(result["obukhov_length_used"][:2]) == pytest.approx([2, 2.3])
+
+
 def test_each_window_has_its_own_sonic_height():
     moved = night(night_fits(2, height=[30.0, np.nan]), particles=100)
     assert list(moved["hour_sonic_height"]) == [30, 2]

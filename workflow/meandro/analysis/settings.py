@@ -7,6 +7,7 @@ from pydantic import ConfigDict, Field, NaiveDatetime, model_validator
 from meandro.settings import Duration, Settings
 
 ONLY_LEVEL = "main"  # the name of the level, where no levels are named
+_USUAL_SPLIT = 60.0  # s
 Angle = Annotated[float, Field(ge=-360, le=360)]
 Bearing = Annotated[float, Field(ge=0, le=360)]
 OptionalRejection = Literal["dropout", "low_resolution", "skewness", "kurtosis", "non_stationary"]
@@ -37,7 +38,7 @@ class WindowSettings(Settings):
         "Detrending removes slow swings too, and makes a negative lobe of its own.",
     )
     split: Duration = Field(
-        60.0,
+        _USUAL_SPLIT,
         ge=10,
         le=3600,
         description="Time scale between turbulence and slow motion (s, or with a unit). "
@@ -53,8 +54,8 @@ class WindowSettings(Settings):
     def _windows_leave_nothing_out(self) -> Self:
         if self.stride > self.length:
             raise ValueError("step must not exceed length, or data between the windows would be left out")
-        if self.split > self.length:
-            raise ValueError("split must not exceed length, since the slow wind is measured within a window")
+        if self.split > max(self.length / 2, _USUAL_SPLIT):  # which any length may keep
+            raise ValueError("split must not exceed half the length, or a window shows no slow motion")
         return self
 
 

@@ -65,6 +65,7 @@ def fit_windows(
 def _model_fits(measured: xr.Dataset, settings: FitSettings) -> dict[str, tuple]:
     acf = measured.acf.transpose(*_BY_COMPONENT, "lag").values.astype(float)
     shape, lag = acf.shape[:2], measured.lag.values
+    detrend = measured.attrs.get("detrend") == "linear"
     by_model = {name: np.full((*shape, len(MODEL_NAMES)), np.nan) for name in FIT_NUMBERS}
     by_model["fit_flags"] = np.zeros((*shape, len(MODEL_NAMES)), dtype=np.int32)
     by_component = {field.name: np.full(shape, np.nan) for field in fields(Significance)}
@@ -90,8 +91,8 @@ def _model_fits(measured: xr.Dataset, settings: FitSettings) -> dict[str, tuple]
                 by_component[key][at] = value
             best[at] = best_model(curves, significance.p_value)
             time_scale, length = curves["exponential"].model.T_L, series.shape[1] * dt
-            by_component["lobe_by_chance"][at] = red_noise.lobe_by_chance(time_scale, length)
-            band[:, *at] = red_noise.band(time_scale, length, lag)
+            by_component["lobe_by_chance"][at] = red_noise.lobe_by_chance(time_scale, length, detrend)
+            band[:, *at] = red_noise.band(time_scale, length, lag, detrend)
 
     return (
         {name: ((*_BY_COMPONENT, "model"), values) for name, values in by_model.items()}
