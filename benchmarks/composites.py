@@ -1,6 +1,9 @@
-"""The bias of composites, and how often their intervals hold the truth: the table of docs/validation.md.
+"""The bias of composites, and how often their intervals hold the truth: the tables of docs/validation.md.
 
 python benchmarks/composites.py --trials 500
+python benchmarks/composites.py --table stations   # red noise, as weather stations log it
+python benchmarks/composites.py --table sigma      # the σ of the fit, with and without detrending
+python benchmarks/composites.py --table hours      # how many real hours bound m and T_L
 """
 
 import argparse
@@ -21,12 +24,22 @@ import xarray as xr
 
 import meandro
 from benchmarks import simulated_nights as nights
+from benchmarks.red_noise import red_series
 from benchmarks.simulated_nights import HOUR, TURBULENCE, faf, mixed, pair, slope
 from meandro.analysis.fitting.composites import composite_row, window_curves
+from meandro.analysis.turbulence.moments import moments
 
 CALM = Path(__file__).resolve().parents[2] / "shared" / "calm"
 NAMES = ("m", "T_L", "period")
 SITE_HOURS, NIGHT_HOURS, MANY_HOURS = 48, 8, 4800
+STATION_HOURS = 200
+DETRENDS = ("none", "linear")
+OTHER_LOGGING = {
+    "spot samples": 2,
+    "running means of 2 min": 120,
+    "running means of 5 min": 300,
+    "running means of 10 min": 600,
+}
 
 
 @dataclass(frozen=True)
@@ -106,9 +119,14 @@ AIRS = [
     Air("smooth fronts", nights.fronts),
     Air("ramps", pair(nights.ramps)),
 ]
+SIGMA_AIRS = [
+    *(Air(f"red noise, {scale} s", under_turbulence(slope(2, scale)), red(scale)) for scale in (300, 1000)),
+    Air("m = 2.7, 1800 s", under_turbulence(faf(2.7, 1800)), swing(2.7, 1800)),
+    Air("NAF, m = 2.7, 1000 s", under_turbulence(naf(2.7, 1000)), swing(2.7, 1000), "naf"),
+]
 
 
-def windows_of(wind, length=HOUR, step=HOUR):
+def windows_of(wind, length=HOUR, step=HOUR, detrend="none"):
     """What the pipeline holds of u and v at 1 Hz before it fits composites."""
     u, v = np.lib.stride_tricks.sliding_window_view(wind, length, axis=1)[:, ::step]
     start = np.datetime64("2001-01-22T20", "ns") + np.arange(len(u)) * np.timedelta64(step, "s")
@@ -116,11 +134,14 @@ def windows_of(wind, length=HOUR, step=HOUR):
         {
             "series_u": (("window", "elapsed"), u),
             "series_v": (("window", "elapsed"), v),
+            "sigma_u": ("window", [moments(row[None], detrend == "linear").sigma[0] for row in u]),
+            "sigma_v": ("window", [moments(row[None], detrend == "linear").sigma[0] for row in v]),
             "status": ("window", np.where(np.isnan(u).all(axis=1), "no data", "ok")),
             "start": ("window", start),
             "end": ("window", start + np.timedelta64(length, "s")),
         },
         {"elapsed": np.arange(float(length))},
+        {"detrend": detrend},
     )
     return measured.drop_dims("elapsed").merge(window_curves(measured))
 
@@ -128,7 +149,9 @@ def windows_of(wind, length=HOUR, step=HOUR):
 def of_site(wind, model):
     """The composite of v, over (m, T_L or period; estimate, low or high)."""
     found = meandro.composite(wind[1].reshape(-1, HOUR), 1.0, model)
-    return [[getattr(found, name + end) for end in ("", "_low", "_high")] for name in NAMES]
+    numbers, best = np.array(_numbers(found)), found.fitted
+    numbers[:, 0] = best.m, best.T_L, best.period  # bounded or not
+    return numbers
 
 
 def of_night(wind, model):
@@ -161,6 +184,74 @@ def held(truth, found):
     return np.mean((found[..., 1] <= truth) & (truth <= found[..., 2]), axis=0)
 
 
+def logged(rng, time_scale, averaging, hours=STATION_HOURS):
+    """Hours of red noise of unit variance, a row a minute: means of the last `averaging` seconds.
+
+    The noise is made in steps of 2 s, so 2 s stands for a spot sample.
+    """
+    span = averaging // 2
+    sums = np.cumsum(red_series(rng, time_scale / 2, hours * HOUR // 2 + span))
+    return ((sums[span:] - sums[:-span]) / span)[::30].reshape(hours, 60)
+
+
+def print_stations(count):
+    print(
+        "| logged each minute | true T_L (s) | detrend | m | m = 0 held (%) | T_L | held (%) | sigma_model |"
+    )
+    for name, averaging, time_scale, detrend in (
+        *(("means", 60, scale, detrend) for detrend in DETRENDS for scale in (10, 30, 100, 300, 600, 1800)),
+        *((name, span, scale, "none") for name, span in OTHER_LOGGING.items() for scale in (100, 600)),
+    ):
+        rng = np.random.default_rng([averaging, time_scale])
+        found = [
+            meandro.composite(logged(rng, time_scale, averaging), 60, detrend=detrend) for _ in range(count)
+        ]
+        m, T_L, sigma = (_median(found, name) for name in ("m", "T_L", "sigma_model"))
+        zero = np.mean([each.m_low == 0 for each in found])
+        inside = np.mean([each.T_L_low <= time_scale <= each.T_L_high for each in found])
+        numbers = f"{m:.2f} | {100 * zero:.0f} | {T_L:.0f} | {100 * inside:.0f} | {sigma:.2f}"
+        print(f"| {name} | {time_scale} | {detrend} | {numbers} |", flush=True)
+
+
+def print_sigmas(count):
+    """The truth is a unit variance under a quarter as much turbulence: σ = 1.12, and a share of 0.2."""
+    print("| air | detrend | windows' σ | sigma | fast_share | sigma_model (5–95 %) | m | held (%) |")
+    for air in SIGMA_AIRS:
+        for detrend in DETRENDS:
+            rng = np.random.default_rng(zlib.crc32(air.name.encode()))
+            sites = [air.make(rng, SITE_HOURS * HOUR)[1].reshape(-1, HOUR) for _ in range(count)]
+            found = [meandro.composite(hours, 1.0, air.model, detrend=detrend) for hours in sites]
+            plain = np.sqrt(np.var(sites, axis=2).mean())
+            low, high = np.nanquantile([each.sigma_model for each in found], [0.05, 0.95])
+            sigma, share, model, m = (
+                _median(found, name) for name in ("sigma", "fast_share", "sigma_model", "m")
+            )
+            shares = ", ".join(
+                f"{100 * each:.0f}" for each in held(air.truth, np.array([_numbers(each) for each in found]))
+            )
+            alone = f"{model:.2f} ({low:.2f}–{high:.2f})"
+            numbers = f"{plain:.2f} | {sigma:.2f} | {share:.2f} | {alone} | {m:.2f} | {shares}"
+            print(f"| {air.name} | {detrend} | {numbers} |", flush=True)
+
+
+def print_hours(count):
+    print("| real calm hours | m bounded (%) | m and T_L bounded (%) | median upper end of m |")
+    rng = np.random.default_rng(1)
+    for hours in (6, 12, 24, 40, 80):
+        found = [meandro.composite(real(CALM)(rng, hours * HOUR)[1].reshape(-1, HOUR)) for _ in range(count)]
+        m, both = np.mean([(each.m >= 0, each.status == "ok") for each in found], axis=0)
+        print(f"| {hours} | {100 * m:.0f} | {100 * both:.0f} | {_median(found, 'm_high'):.1f} |", flush=True)
+
+
+def _median(composites, name):
+    known = [value for each in composites if not math.isnan(value := getattr(each, name))]
+    return np.median(known) if known else math.nan
+
+
+def _numbers(found):
+    return [[getattr(found, name + end) for end in ("", "_low", "_high")] for name in NAMES]
+
+
 def night_cost():
     """Processor time (s) for the curves of 13 hours, and the composites of the night and two episodes."""
     wind, spent = SANTAREM.make(np.random.default_rng(1), 13 * HOUR), []
@@ -177,7 +268,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--trials", type=int, default=500)
     parser.add_argument("--only", default="", help="the rows whose names hold this text")
+    tables = {"stations": print_stations, "sigma": print_sigmas, "hours": print_hours}
+    parser.add_argument("--table", choices=tables, help="another table than the first")
     arguments = parser.parse_args()
+    if arguments.table:
+        tables[arguments.table](arguments.trials)
+        return
     import lmfit  # noqa: F401  (the stage that fits has loaded it already)
 
     print("A night costs {:.2f} s, and {:.2f} s after the first.".format(*night_cost()))
@@ -186,7 +282,7 @@ def main():
         truth, *composites = trials(air, arguments.trials)
         cells = [air.name, f"{truth[0]:g}" if air.truth else f"({truth[0]:.2f})"]
         for found in composites:
-            m, low, high = np.median(found[:, 0], axis=0)
+            m, low, high = np.nanmedian(found[:, 0], axis=0)
             shares = ", ".join(f"{100 * share:.0f}" for share in held(truth, found))
             cells += [f"{m:.2f}", f"{low:.1f}–{high:.1f}", shares]
         print("|", " | ".join(cells), "|", flush=True)

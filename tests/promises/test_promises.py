@@ -49,6 +49,8 @@ def test_the_tables_keep_their_columns():
     ("table", "columns"),
     [
         ("nights", "wandering_hours direction_range sigma_slow wandering_direction_range"),
+        ("composites", "sigma fast_share"),
+        ("spectra", "by low high windows component frequency density faf naf level height"),
         ("scales", "by low high windows quantity scale median lower_quartile upper_quartile level height"),
         (
             "wandering",

@@ -3,13 +3,17 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
+from scipy.linalg import toeplitz
 
 import meandro
 from benchmarks import composites as benchmark
 from benchmarks.composites import FAST, RED, SANTAREM, held, windows_of
 from benchmarks.simulated_nights import HOUR
 from meandro.analysis.fitting.composites import campaign_composites, composite_row, window_curves
-from meandro.analysis.fitting.composites.expectation import Expectation
+from meandro.analysis.fitting.composites.classes import window_classes
+from meandro.analysis.fitting.composites.expectation import Expectation, turbulence_covariance
+from meandro.analysis.fitting.composites.windowing import mean_periodogram
 from meandro.results.variables.composites import ROW, VARIABLES
 
 
@@ -65,16 +69,83 @@ def test_a_swing_that_dominates_real_air_keeps_its_period(shared, rng, tmp_path)
     assert 1 < found.m_low < found.m < 3.8  # the air's own slow motion dilutes it
 
 
-def test_the_expected_curve_is_that_of_a_window_whose_mean_is_removed():
-    size, lags = 600, np.arange(0, 301, 2)
-    apart = np.abs(np.subtract.outer(np.arange(size), np.arange(size)))
-    centring = np.eye(size) - 1 / size
-    covariance = centring @ (np.exp(-apart / 200) * np.cos(apart / 100)) @ centring
-    exact = np.array([np.trace(covariance, lag) for lag in lags]) / np.trace(covariance)
-    shown = Expectation("faf", lags.astype(float), size).slow(
-        np.arcsinh([2]), np.log([math.hypot(0.005, 0.01)])
-    )
-    assert shown[0, 0] == pytest.approx(exact, abs=1e-3)
+def covariance_of_means(correlation, size, step):
+    """The covariance matrix of `size` means, each of 40 samples that fill `step` seconds."""
+    fine = toeplitz(correlation(np.arange(size * 40) * step / 40))
+    return fine.reshape(size, 40, size, 40).mean(axis=(1, 3))
+
+
+def as_removed(covariance, detrend):
+    shapes = np.vander(np.arange(len(covariance)), 1 + detrend)
+    rest = np.eye(len(covariance)) - shapes @ np.linalg.pinv(shapes)
+    return rest @ covariance @ rest
+
+
+@pytest.mark.parametrize("detrend", [False, True])
+def test_the_expected_curves_are_those_of_minute_means_that_lose_their_mean_or_their_line(detrend):
+    true = covariance_of_means(lambda lag: np.exp(-lag / 200) * np.cos(lag / 100), 60, 60)
+    seen = as_removed(true, detrend)
+    exact = np.array([np.trace(seen, lag) for lag in range(31)]) / np.trace(seen)
+    expected = Expectation("faf", np.arange(31) * 60.0, HOUR, detrend)
+    shown = expected.slow(np.arcsinh([2]), np.log([math.hypot(0.005, 0.01)]))
+    assert shown[0, 0] == pytest.approx(exact, abs=1e-4)
+    waves = np.fft.rfft(np.eye(60))
+    power = np.diag(waves.conj().T @ seen @ waves).real
+    assert mean_periodogram(true[0], detrend) == pytest.approx(power, abs=1e-9)
+
+
+def test_means_keep_little_of_the_turbulence():
+    exact = covariance_of_means(lambda lag: np.exp(-lag / 20), 4, 60)[0]
+    assert turbulence_covariance(20, np.arange(4), 60) == pytest.approx(exact, rel=2e-3)
+
+
+@pytest.mark.parametrize(("time_scale", "detrend"), [(100, "none"), (300, "linear")])
+def test_minute_means_of_red_noise_show_no_swing(rng, time_scale, detrend):
+    sites = (benchmark.logged(rng, time_scale, 60) for _ in range(12))
+    found = [meandro.composite(hours, 60, detrend=detrend) for hours in sites]
+    assert sum(each.m_low == 0 for each in found) >= 9  # at 95 %, fewer has a chance of 0.002
+    assert np.median([each.T_L for each in found]) == pytest.approx(time_scale, rel=0.2)
+    assert np.median([each.sigma_model for each in found]) == pytest.approx(1, abs=0.06)
+
+
+def test_with_detrending_a_trend_does_not_matter(hours, rng):
+    tilted = hours + rng.normal(0, 10, (48, 1)) * np.linspace(0, 1, HOUR)
+    found, level = (meandro.composite(each, detrend="linear") for each in (tilted, hours))
+    assert (found.m, found.T_L, found.sigma) == pytest.approx((level.m, level.T_L, level.sigma), rel=1e-3)
+    assert (found.m, found.period) == pytest.approx((3.8, 300), rel=0.15)
+    assert meandro.composite([*hours, np.linspace(0, 1, HOUR)], detrend="linear").windows == 48
+    row = first(48, windows_of(np.array([tilted.ravel()] * 2), detrend="linear"), ["v"])
+    assert (row.m, row.sigma) == pytest.approx((found.m, found.sigma), rel=1e-3)
+
+
+def test_sigma_holds_what_the_windows_means_hide(rng):
+    hours = benchmark.under_turbulence(benchmark.slope(2, 100))(rng, 100 * HOUR).reshape(-1, 600)
+    found = meandro.composite(3 * hours)
+    assert np.sqrt(np.var(hours, axis=1).mean()) < 1  # of a true 1.118
+    assert (found.sigma, found.sigma_model) == pytest.approx((3 * 1.118, 3), rel=0.07)
+    assert found.fast_share == pytest.approx(0.2, abs=0.04)
+
+
+def test_sigma_counts_what_is_faster_than_a_second_as_turbulence(hours, rng):
+    found = meandro.composite(np.repeat(hours, 4, axis=1) + rng.normal(size=(48, 4 * HOUR)), dt=0.25)
+    assert (found.sigma, found.sigma_model) == pytest.approx((1.5, 1), rel=0.07)
+    assert found.fast_share == pytest.approx(1.25 / 2.25, abs=0.05)
+
+
+def test_a_random_walk_has_no_time_scale_and_no_period_but_keeps_its_best_model(rng):
+    found = [meandro.composite(rng.normal(size=(24, 600)).cumsum(axis=1)) for _ in range(7)]
+    unbounded = [each for each in found if each.T_L_high == math.inf]
+    assert len(unbounded) >= 4  # each with a chance of 95 %
+    for each in unbounded:
+        assert each.status == "not bounded"
+        assert np.isnan([each.T_L, each.period, each.sigma, each.epsilon]).all()
+        assert 0 < each.fitted.acf(60.0) < 1
+
+
+def test_a_memory_far_shorter_than_the_step_gives_no_m(rng):
+    found = meandro.composite(rng.normal(size=(200, 60)), 60)
+    assert np.isnan([found.m, found.T_L, found.period]).all()
+    assert (found.m_low, found.T_L_low) == (0, 0)
 
 
 def test_the_naf_is_recovered_from_air_that_follows_it(rng):
@@ -141,6 +212,7 @@ NOISE = np.random.default_rng(2).normal(size=(4, 600))
         (pd.DataFrame(NOISE), {}, "either way"),
         (NOISE, {"model": "exponential"}, "Choose one of: faf, naf"),
         (NOISE, {"dt": 0}, "positive number"),
+        (NOISE, {"detrend": "cubic"}, "detrend"),
         (NOISE, {"C0": -1}, "C0"),
         (NOISE[:, :5], {}, "No series can take part"),
         (np.ones((3, 600)), {}, "constant"),
@@ -164,8 +236,8 @@ def test_a_row_says_when_it_has_too_few_windows(fits, count, status):
     row = first(count, fits)
     assert set(row.data_vars) == set(ROW)
     assert (row.windows, row.composite_status) == (count, status)
-    assert np.isnan([row.m, row.naf_m, row.acf[0]]).tolist() == [count == 0] * 3
-    assert np.isnan([row.m_low, row.naf_period_high]).tolist() == [status != "ok"] * 2
+    assert np.isnan(row.acf[0]) == (count == 0)
+    assert np.isnan([row.m, row.sigma, row.m_low, row.naf_period_high]).tolist() == [status != "ok"] * 4
 
 
 def test_overlapping_windows_count_only_for_the_time_that_they_cover(wind, fits):
@@ -183,13 +255,15 @@ def test_other_window_lengths_give_the_same_swing(wind, length):
 def test_a_rejected_window_takes_no_part(hours, fits):
     series = (("window", "elapsed"), hours)
     status = ("window", ["spikes", *["ok"] * 47])
-    measured = fits[["start", "end"]].assign(series_u=series, series_v=series, status=status)
+    measured = fits[["start", "end", "sigma_u", "sigma_v"]].assign(
+        series_u=series, series_v=series, status=status
+    )
     curves = window_curves(measured.assign_coords(elapsed=np.arange(float(HOUR))))
     assert first(8, measured.merge(curves)).windows == 7
 
 
 @pytest.fixture(scope="module")
-def table(wind):
+def tables(wind):
     """Twelve nights from 22:00 to 02:00: ten in which v alone swings, and two windy ones."""
     mixture = RED.make(np.random.default_rng(3), 48 * HOUR)
     mixture[1, : 40 * HOUR] = wind[1, : 40 * HOUR]
@@ -202,28 +276,66 @@ def table(wind):
         "status": ["spikes", *["ok"] * 47],
         "wind_speed": np.where(night < 10, 0.5, 3.5),
         "low_wind": night < 10,
-        "stability": [0.2, np.inf, np.nan, *[0.2] * 45],
-        "sigma_u": np.full(48, 0.5),
+        "stability": np.full(48, -1.0),
+        "stability_fast": [0.2, np.inf, np.nan, -0.5, *[0.2] * 44],
         "sigma_v": np.full(48, 2.0),
     }
     campaign = windows_of(mixture).assign({name: ("window", values) for name, values in columns.items()})
     found = campaign_composites(campaign, C0=5, beta=2)
-    assert {*found.data_vars, "composites_level", "composites_height"} == {
-        name for name in VARIABLES if name.startswith("composites_")
-    }
-    return found.to_dataframe().rename(columns=lambda name: name.removeprefix("composites_"))
+    tables = {}
+    for table, other in (("composites", "spectra"), ("spectra", "composites")):
+        prefix, own = f"{table}_", found.drop_dims(other)
+        assert {*own.data_vars, f"{prefix}level", f"{prefix}height"} == {
+            name for name in VARIABLES if name.startswith(prefix)
+        }
+        tables[table] = pd.DataFrame({name.removeprefix(prefix): own[name].values for name in own})
+    return tables
+
+
+@pytest.fixture
+def table(tables):
+    return tables["composites"]
 
 
 def test_only_the_classes_of_wind_speed_hold_windy_windows(table):
-    filled = table.query("component == 'v' and model == 'faf' and windows > 0")
-    assert filled.fillna({"low": -1})[["by", "low", "windows"]].values.tolist() == [
-        ["all", -1, 39],
-        ["wind_speed", 0.5, 39],
-        ["wind_speed", 3, 8],
-        ["stability", 0.1, 37],
-        ["stability", 3, 1],
-        *(["hour", hour, count] for hour, count in ((22, 9), (23, 10), (0, 10), (1, 10))),
+    rows = table.query("component == 'v' and model == 'faf'")
+    assert rows.fillna({"low": -1, "high": -1})[["by", "low", "high", "windows"]].values.tolist() == [
+        ["all", -1, -1, 39],
+        ["wind_speed", 0.5, 0.75, 39],
+        ["wind_speed", 3, 4, 8],
+        ["stability", -np.inf, 0, 1],
+        ["stability", 0.1, np.inf, 37],
+        ["hour", 22, 2, 39],
     ]
+
+
+@pytest.mark.parametrize("overlap", [1, 4])
+def test_classes_are_widened_to_40_hours_but_not_from_calm_to_windy(overlap):
+    hours = {0.1: 10, 0.3: 29, 0.6: 5, 0.8: 40, 1.2: 3, 1.7: 45, 2.7: 20, 7: 20}
+    speed = np.repeat(list(hours), overlap * np.array(list(hours.values())))
+    start = np.datetime64("2001-01-22", "ns") + np.arange(speed.size) * np.timedelta64(HOUR // overlap, "s")
+    columns = {"start": start, "end": start + np.timedelta64(1, "h"), "status": ["ok"] * speed.size}
+    columns |= {"wind_speed": speed, "low_wind": speed < 1.5, "stability": speed * np.nan}
+    classes = window_classes(xr.Dataset({name: ("window", values) for name, values in columns.items()}))
+    found = [
+        (each.low, each.high, each.members.sum() / overlap) for each in classes if each.by == "wind_speed"
+    ]
+    assert found == [(0, 0.75, 44), (0.75, 1.5, 43), (1.5, 2, 45), (2.5, math.inf, 40)]
+
+
+def test_the_mean_spectrum_and_its_fit_are_those_of_the_air(tables):
+    assert set(tables["spectra"].by) == {"all", "wind_speed"}
+    rows = tables["spectra"].query("by == 'all' and component == 'v'")
+    omega, q = 2 * np.pi * rows.frequency, 2 * np.pi / 300
+    p = q / 3.8
+    swing = 2 * (p / (p**2 + (omega - q) ** 2) + p / (p**2 + (omega + q) ** 2))  # per Hz, of unit variance
+    slow = rows.frequency < 0.006  # where the turbulence adds little
+    assert np.median((rows.faf_alone / swing)[slow]) == pytest.approx(1, abs=0.25)
+    assert np.median((rows.density / swing)[slow]) == pytest.approx(1.1, abs=0.25)
+    assert np.trapezoid(rows.density, rows.frequency) == pytest.approx(1.25, rel=0.12)
+    assert np.abs(np.log(rows.faf / rows.density))[rows.frequency < 0.1].mean() < 0.2
+    assert (np.diff(rows.faf[~slow]) < 0).all()
+    assert ((rows.density_low < rows.faf) & (rows.faf < rows.density_high))[slow].mean() > 0.6
 
 
 def test_each_class_and_component_has_its_own_m(table):
@@ -235,10 +347,16 @@ def test_each_class_and_component_has_its_own_m(table):
     assert calm_v.epsilon == pytest.approx(2 * 2.0**2 / ((1 + calm_v.m**2) * calm_v.T_L) / 5 / 2)
 
 
+def test_the_table_gives_no_value_whose_interval_is_open(table):
+    for name in ("m", "T_L", "period"):
+        assert np.isfinite(table[f"{name}_high"][table[name].notna()]).all()
+    assert table.query("status == 'ok'")[["m", "T_L", "sigma", "fast_share"]].notna().all(axis=None)
+    assert table.query("m_low == 0").period.isna().all()
+
+
 def test_a_class_with_too_few_windows_says_so_and_has_no_numbers(table):
-    assert set(table.query("windows == 0").status) == {"no windows"}
     assert set(table.query("windows == 1").status) == {"too few windows"}
-    assert table.query("status != 'ok'")[["m", "m_low", "T_L", "period", "epsilon"]].isna().all(axis=None)
+    assert table.query("windows == 1")[["m", "m_low", "T_L", "period", "epsilon"]].isna().all(axis=None)
 
 
 def test_windows_of_one_night_that_repeat_each_other_do_not_narrow_the_interval(fits):

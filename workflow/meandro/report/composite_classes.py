@@ -17,12 +17,17 @@ QUANTITIES = {
 
 @dataclass(frozen=True)
 class ClassFit:
-    """One model fitted to one component of a class. T_L and the period are in s, epsilon in m²/s³."""
+    """One model fitted to one component of a class. What the data do not bound is NaN.
+
+    T_L and the period are in s, epsilon in m²/s³ and sigma in m/s.
+    """
 
     m: Estimate
     T_L: Estimate
     period: Estimate
     epsilon: float
+    sigma: float = math.nan  # with the turbulence, which has `fast_share` of its square
+    fast_share: float = math.nan
 
 
 @dataclass(frozen=True)
@@ -46,15 +51,22 @@ def composite_classes(campaign: xr.Dataset) -> dict[str, list[CompositeClass]]:
         )
     )
     m, T_L, period = (estimates(campaign, f"composites_{name}") for name in ("m", "T_L", "period"))
+    # Campaigns that were stored before these columns lack them.
+    sigma, fast_share = (
+        column(campaign, name).tolist() if name in campaign else [math.nan] * len(by)
+        for name in ("composites_sigma", "composites_fast_share")
+    )
     members: dict[tuple[str, str], list[int]] = {}
     for row in range(len(by)):
         members.setdefault((by[row], _name(by[row], low[row], high[row])), []).append(row)
     found: dict[str, list[CompositeClass]] = {kind: [] for kind in ("all", *QUANTITIES)}
     for (kind, name), rows in members.items():
         fits = {
-            (component[row], model[row]): ClassFit(m[row], T_L[row], period[row], epsilon[row])
+            (component[row], model[row]): ClassFit(
+                m[row], T_L[row], period[row], epsilon[row], sigma[row], fast_share[row]
+            )
             for row in rows
-            if status[row] == "ok"
+            if status[row] in {"ok", "not bounded"}
         }
         first = rows[0]
         found[kind].append(CompositeClass(name, int(windows[first]), speed[first], status[first], fits))

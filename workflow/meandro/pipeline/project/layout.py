@@ -28,7 +28,7 @@ NIGHT_RESULTS = {
     "report": "report.html",
 }
 PAIRS = "pairs.nc"
-TABLES = ("windows", "fits", "nights", "episodes", "composites", "wandering", "scales", "campaign")
+TABLES = ("windows", "fits", "nights", "episodes", "composites", "spectra", "wandering", "scales", "campaign")
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ _MODELS: dict[str, dict] = {
     "faf": {"marker": "s", "color": INK, "markersize": 5},
     "naf": {"marker": "D", "color": GREEN, "markerfacecolor": "white", "markersize": 4.5},
 }
+_OPEN: dict = {"linewidth": 0.9, "linestyle": ":"}
 
 
 def values_of(classes: Sequence[CompositeClass], name: str) -> FloatArray:
@@ -34,6 +35,7 @@ def mark_composites(
     """Draw `m` or `period` on axes whose limits are set. `places` gives x: -1 for the FAF, 1 for the NAF.
 
     An arrowhead ends an interval that leaves the axes, and stands alone for a value that does.
+    A value that the data do not bound has no mark, and its interval is dotted.
     """
     bottom, top = axes.get_ylim()
     for side, (model, look) in zip((-1, 1), _MODELS.items(), strict=True):
@@ -43,7 +45,9 @@ def mark_composites(
         found = [getattr(classes[position].fits[component, model], name) for position in known]
         value, low, high = np.array([(each.value, each.low, each.high) for each in found]).T
         x, colour = places(side)[known], look["color"]
-        axes.vlines(x, low.clip(bottom, top), high.clip(bottom, top), color=colour, linewidth=1.2, zorder=3)
+        for chosen, line in ((~np.isnan(value), {"linewidth": 1.2}), (np.isnan(value), _OPEN)):
+            ends = low[chosen].clip(bottom, top), high[chosen].clip(bottom, top)
+            axes.vlines(x[chosen], *ends, color=colour, zorder=3, **line)
         label = f"{wording.MODEL_LABELS[model]} composite"
         axes.plot(x[value <= top], value[value <= top], **look, linestyle="", zorder=4, label=label)
         if (beyond := np.fmax(value, high) > top).any():

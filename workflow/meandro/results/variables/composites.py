@@ -5,7 +5,7 @@ from meandro.results.variables.entry import Variable
 
 
 def _estimates(whose: str, prefix: str = "") -> dict[str, Variable]:
-    """m, T_L and the period, each with the ends of its interval."""
+    """m, T_L and the period, each with the ends of its interval, and the σ that belongs to them."""
     entries: dict[str, Variable] = {}
     for name, meaning, units, symbol in (
         ("m", "loop parameter", "1", "m"),
@@ -14,16 +14,26 @@ def _estimates(whose: str, prefix: str = "") -> dict[str, Variable]:
     ):
         interval = f"end of the 95 % interval of the {meaning} of {whose}"
         entries |= {
-            f"{prefix}{name}": Variable(f"{meaning} of {whose}", units, symbol=symbol),
+            f"{prefix}{name}": Variable(f"{meaning} of {whose}; empty if not bounded", units, symbol=symbol),
             f"{prefix}{name}_low": Variable(f"lower {interval}; 0 if open", units),
             f"{prefix}{name}_high": Variable(f"upper {interval}; inf if open", units),
         }
-    return entries
+    return entries | {
+        f"{prefix}sigma": Variable(
+            f"standard deviation of {whose} with its turbulence, and with what a window's mean hides",
+            "m s-1",
+            symbol="σ",
+        ),
+        f"{prefix}fast_share": Variable(f"turbulence's share of the square of sigma of {whose}", "1"),
+        f"{prefix}sigma_model": Variable(
+            f"standard deviation of {whose} alone, which its m and T_L describe", "m s-1", symbol="σ"
+        ),
+    }
 
 
 _WINDOWS = Variable("number of windows in the composite", "1", symbol="windows")
 _STATUS = Variable(
-    "ok, or why the composite has no intervals: no windows, or too few windows", symbol="status"
+    "ok, or why the composite lacks m or T_L: no windows, too few windows, or not bounded", symbol="status"
 )
 
 # The composite of a night or of an episode. Each table puts its own name before these.
@@ -41,25 +51,64 @@ ROW: dict[str, Variable] = {
     },
 }
 
-VARIABLES: dict[str, Variable] = {
+_COMPONENT = Variable("along-wind (u) or crosswind (v)", symbol="component")
+_WIND_SPEED = Variable("mean of the wind speeds of the class's windows", "m s-1", symbol="U")
+_DENSITY = "m2 s-2 Hz-1"
+
+# A row for each class, component and frequency.
+SPECTRA: dict[str, Variable] = {
+    "by": Variable("what the class goes by: all or wind_speed", symbol="by"),
+    "low": Variable("lower edge of the class, included", "m s-1"),
+    "high": Variable("upper edge of the class, not included", "m s-1"),
+    "windows": _WINDOWS,
+    "component": _COMPONENT,
+    "wind_speed": _WIND_SPEED,
+    "frequency": Variable("centre of the band of frequencies", "Hz", symbol="f"),
+    "density": Variable(
+        "mean one-sided spectrum, with the windows weighted as in the composite", _DENSITY, symbol="S"
+    ),
+    "density_low": Variable(
+        "lower end of the 95 % interval of the mean spectrum, at a given variance", _DENSITY
+    ),
+    "density_high": Variable(
+        "upper end of the 95 % interval of the mean spectrum, at a given variance", _DENSITY
+    ),
+    **{
+        model + suffix: Variable(f"spectrum of the composite {model} {meaning}", _DENSITY)
+        for model in ("faf", "naf")
+        for suffix, meaning in (
+            ("", "with its turbulence, as the windows would show it"),
+            ("_alone", "alone"),
+        )
+    },
+}
+
+COMPOSITES: dict[str, Variable] = {
+    "composite_frequency": Variable("frequency of the composites' spectra", "Hz", symbol="f"),
     "composite_lag": Variable("lag of the composites", "s", symbol="τ"),
     **{
-        f"scaled_covariance_{name}": Variable(
-            f"autocovariance of {name} over the level of its slow spectrum", "1"
+        f"{quantity}_{name}": Variable(meaning.format(name), units)
+        for quantity, meaning, units in (
+            ("scaled_covariance", "autocovariance of {} over the level of its slow spectrum", "1"),
+            ("scaled_spectrum", "one-sided spectrum of {} over the level of its slow spectrum", "Hz-1"),
+            ("series_variance", "variance of the series of {} that is autocorrelated", "m2 s-2"),
         )
         for name in "uv"
     },
     "composites_by": Variable("what the class goes by: all, wind_speed, stability or hour", symbol="by"),
     "composites_low": Variable("lower edge of the class (m/s, z/L or hour of the clock), included"),
-    "composites_high": Variable("upper edge of the class (m/s, z/L or hour of the clock), not included"),
+    "composites_high": Variable(
+        "upper edge of the class (m/s, z/L or hour of the clock, perhaps after midnight), not included"
+    ),
     "composites_windows": _WINDOWS,
-    "composites_component": Variable("along-wind (u) or crosswind (v)", symbol="component"),
+    "composites_component": _COMPONENT,
     "composites_model": Variable("correlation model", symbol="model"),
     "composites_status": _STATUS,
-    "composites_wind_speed": Variable("mean of the wind speeds of the class's windows", "m s-1", symbol="U"),
+    "composites_wind_speed": _WIND_SPEED,
     **_estimates("the composite", "composites_"),
     "composites_epsilon": Variable(
         "dissipation rate that the composite implies, with the windows' mean variance", "m2 s-3", symbol="ε"
     ),
     **{f"composites_{name}": entry for name, entry in LEVEL.items()},
 }
+VARIABLES = COMPOSITES | {f"spectra_{name}": entry for name, entry in (SPECTRA | LEVEL).items()}

@@ -1,7 +1,7 @@
 """The least-squares fit of a composite, with lmfit, and the models that fit it nearly as well."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import stdtrit
@@ -9,6 +9,7 @@ from scipy.special import stdtrit
 from meandro.analysis.fitting.composites.expectation import Expectation, expectation
 from meandro.analysis.fitting.composites.pooling import Pool
 from meandro.arrays import FloatArray
+from meandro.models import CorrelationModel, model_named
 
 _GAUSSIAN_FREEDOM = 4  # the Gaussian floor under the jackknife is worth this many degrees of freedom
 _ZOOM_POINTS = 13
@@ -17,7 +18,7 @@ _MOST_ZOOMS = 5
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
-    """A model's parameters with their 95 % intervals (times in s). Open ends are 0 and inf."""
+    """A model's parameters with their 95 % intervals (times in s, σ in m/s). Open ends are 0 and inf."""
 
     m: float = math.nan
     m_low: float = math.nan
@@ -28,16 +29,57 @@ class Estimate:
     period: float = math.nan
     period_low: float = math.nan
     period_high: float = math.nan
+    sigma: float = math.nan  # of the model and its turbulence, with what is too slow for a window to show
+    fast_share: float = math.nan  # the turbulence's part of sigma²
+    sigma_model: float = math.nan  # of the model alone, which m and T_L describe
+
+    def bounded(self) -> "Estimate":
+        """The same with NaN for each value whose interval is open or unknown. Only m can truly be 0."""
+        unknown = [] if self.m_high < math.inf else ["m"]
+        if not (self.T_L_low > 0 and self.T_L_high < math.inf):
+            unknown += ["T_L", "sigma", "fast_share", "sigma_model"]  # T_L says how much a window misses
+        if not (self.period_low > 0 and self.period_high < math.inf):
+            unknown += ["period"]
+        return replace(self, **dict.fromkeys(unknown, math.nan))
 
 
-def estimate(pool: Pool, model: str) -> tuple[Estimate, FloatArray]:
-    """Fit `faf` or `naf`. The curve, at the pool's lags, is what the estimator would show of the fit."""
-    surface = _Surface(expectation(model, tuple(pool.lags), pool.length), pool)
+@dataclass(frozen=True)
+class Fit:
+    """The best model, whether or not the data bound it, and its turbulence. Variances are in m²/s²."""
+
+    estimate: Estimate
+    model: CorrelationModel
+    curve: FloatArray  # what the estimator would show of both, at the pool's lags
+    model_variance: float
+    turbulence_variance: float
+    turbulence_time: float  # s
+
+
+def fit_pool(pool: Pool, model: str) -> Fit:
+    """Fit `faf` or `naf`."""
+    expected = expectation(model, tuple(pool.lags), pool.length, pool.detrend)
+    surface = _Surface(expected, pool)
     best = surface.minimum()
     numbers = {name: float(value) for name, value in _parameters(*best).items()}
     if pool.has_intervals:
         numbers |= surface.intervals(best)
-    return Estimate(**numbers), surface.curve(*best)
+    parts = expected.parts(best[0], best[1], pool.acf)
+    slow = parts.model * pool.series_variance
+    # What the means of a second leave out is turbulence too.
+    fast = max(pool.variance - (1 - parts.turbulence_share) * pool.series_variance, 0)
+    numbers |= {
+        "sigma": math.sqrt(slow + fast),
+        "fast_share": fast / (slow + fast),
+        "sigma_model": math.sqrt(slow),
+    }
+    return Fit(
+        Estimate(**numbers),
+        model_named(model, numbers["m"], numbers["T_L"]),
+        surface.curve(*best),
+        slow,
+        parts.turbulence * pool.series_variance,
+        parts.turbulence_time,
+    )
 
 
 def _parameters(loop: FloatArray, pace: FloatArray) -> dict[str, FloatArray]:
@@ -112,8 +154,14 @@ class _Surface:
         sharpest, fastest = points.max(axis=0) > self.highest - 1e-9
         if sharpest:
             ends |= {"m_high": math.inf, "T_L_low": 0.0}
-        if fastest:
-            ends |= {"T_L_low": 0.0, "period_low": 0.0}
+        if fastest:  # a memory shorter than a step could have any shape
+            ends |= {
+                "m_low": 0.0,
+                "m_high": math.inf,
+                "T_L_low": 0.0,
+                "period_low": 0.0,
+                "period_high": math.inf,
+            }
         if points[:, 1].min() < self.lowest[1] + 1e-9:
             ends |= {"T_L_high": math.inf, "period_high": math.inf}
         return ends

@@ -1,42 +1,64 @@
 """What the estimator shows, on average, of a model's autocorrelation in windows of one length.
 
+Each value of a window is taken for the mean over the time to the next.
 A model is placed by two coordinates in which its shapes are about evenly spread: `loop` = asinh m,
 and `pace` = ln √(p² + q²), with p and q in 1/s.
 """
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from meandro.arrays import FloatArray
+from meandro.analysis.fitting.composites.windowing import covariance_estimator
+from meandro.analysis.windows import Clock
+from meandro.arrays import FloatArray, IntArray
 from meandro.models import model_named
 
 _LARGEST_M = 50.0
-_TURBULENCE_TIMES = np.geomspace(1, 30, 13)  # s
+_TURBULENCE_TIMES = np.append(0.3, np.geomspace(1, 30, 13))  # s
 # With no limit, turbulence could explain a short memory alone, and leave the model only chance to fit.
 _MOST_TURBULENCE = 0.75
+# Gauss's three points (in steps) and weights for the triangle 1 − |s|. At lag 0, R has a corner at its
+# peak, so the second row is for one half of it.
+_OFFSETS = np.array([[-math.sqrt(0.4), 0, math.sqrt(0.4)], [0.0885879595, 0.4094668644, 0.7876594618]])
+_WEIGHTS = np.array([[5 / 24, 7 / 12, 5 / 24], [0.4018638275, 0.4584822127, 0.1396539598]])
+
+
+@dataclass(frozen=True)
+class Parts:
+    """The model's and the turbulence's true variances, over the mean variance (with N − 1) of a window."""
+
+    turbulence_share: float  # of the window's variance
+    model: float
+    turbulence: float
+    turbulence_time: float  # s
 
 
 class Expectation:
     """The expected curves of `faf` or `naf`, with a share of fast turbulence, at some lags (s)."""
 
-    def __init__(self, model: str, lags: FloatArray, length: float) -> None:
-        self.lags, self.length = lags, length
+    def __init__(self, model: str, lags: FloatArray, length: float, detrend: bool = False) -> None:
+        self.lags, self.length, self._step = lags, length, float(lags[1])
         self._envelope = model_named(model, 0, 1).acf
-        self._nodes = np.append(lags, np.linspace(lags[-1], length, lags.size + 1)[1:])
-        self._estimator = _estimator(self._nodes, lags.size)
-        self._turbulence = self._shown(np.exp(-np.minimum(self._nodes / _TURBULENCE_TIMES[:, None], 200)))
+        self._size = Clock(1 / self._step, length).block_count
+        # Nights of another sampling rate bring lags between the steps.
+        near, places = np.unique(np.rint(lags / self._step).astype(np.int64), return_inverse=True)
+        far = np.rint(np.linspace(near[-1], self._size - 1, near.size)).astype(np.int64)
+        self._nodes = np.union1d(near, far)
+        self._estimator = covariance_estimator(tuple(self._nodes.tolist()), near.size, detrend)[:, places]
+        self._turbulence = self._shown(
+            turbulence_covariance(_TURBULENCE_TIMES[:, None], self._nodes, self._step)
+        )
         self.weights = np.diff(lags, prepend=0) / 2 + np.diff(lags, append=lags[-1]) / 2
         self.loops = np.linspace(0, math.asinh(_LARGEST_M), 20)
         self.paces = np.arange(math.log(0.5 / length), math.log(2 / lags[1]), 0.1)
 
     def slow(self, loops: FloatArray, paces: FloatArray) -> FloatArray:
         """The model alone, over (loop, pace, lag)."""
-        phase = np.exp(paces)[:, None] * self._nodes
-        loops = loops[:, None, None]
-        envelope = self._envelope(np.minimum(phase / np.cosh(loops), 200))  # denormal numbers are slow
-        return self._shown(envelope * np.cos(phase * np.tanh(loops)))
+        return self._shown(self._covariances(loops, paces))
 
     @cached_property
     def grid(self) -> FloatArray:
@@ -45,6 +67,26 @@ class Expectation:
 
     def with_turbulence(self, slow: FloatArray, paces: FloatArray, acf: FloatArray) -> FloatArray:
         """Each of the `slow` curves, mixed with the turbulence that brings it closest to `acf`."""
+        rows, (share, best) = slow.reshape(-1, acf.size), self._best_turbulence(slow, paces, acf)
+        return (rows + share[:, None] * (self._turbulence[best] - rows)).reshape(slow.shape)
+
+    def parts(self, loop: float, pace: float, acf: FloatArray) -> Parts:
+        """What a window's variance is made of, if this model and its turbulence stand for `acf`."""
+        paces = np.array([pace])
+        covariance = self._covariances(np.array([loop]), paces)
+        shares, best = self._best_turbulence(self._shown(covariance), paces, acf)
+        share, time = float(shares[0]), float(_TURBULENCE_TIMES[best[0]])
+        seen = self._estimator[:, 0] * self._size / (self._size - 1)
+        model, turbulence = (
+            covariance[0, 0] @ seen,
+            turbulence_covariance(time, self._nodes, self._step) @ seen,
+        )
+        return Parts(share, float((1 - share) / model), float(share / turbulence), time)
+
+    def _best_turbulence(
+        self, slow: FloatArray, paces: FloatArray, acf: FloatArray
+    ) -> tuple[FloatArray, IntArray]:
+        """For each curve, the turbulence's share of a window's variance, and which time scale it has."""
         rows = slow.reshape(-1, acf.size)
         wanted, offered = acf - rows, self._turbulence - acf
         crossed = wanted @ (offered * self.weights).T
@@ -54,8 +96,7 @@ class Expectation:
         allowed = _MOST_TURBULENCE * (2 - 4 * np.exp(paces)[:, None] * _TURBULENCE_TIMES).clip(0, 1)
         shares = (gain / np.maximum(size, 1e-300)).clip(0, np.tile(allowed, (len(slow), 1)))
         best = (shares * (2 * gain - shares * size)).argmax(axis=1)
-        share = shares[np.arange(best.size), best, None]
-        return (rows + share * (self._turbulence[best] - rows)).reshape(slow.shape)
+        return shares[np.arange(best.size), best], best
 
     def gaussian_variance(self, curves: FloatArray, contrasts: FloatArray) -> FloatArray:
         """The variance of Σ weight · contrast · acf in one window of Gaussian wind with each curve."""
@@ -76,26 +117,36 @@ class Expectation:
         transform[-1] += np.sin(self.lags[-1] * omega) / omega
         return transform, np.diff(edges)
 
+    def _covariances(self, loops: FloatArray, paces: FloatArray) -> FloatArray:
+        def correlation(lag: FloatArray) -> FloatArray:
+            phase, loop = np.exp(paces)[:, None] * lag, loops[:, None, None]
+            envelope = self._envelope(np.minimum(phase / np.cosh(loop), 200))  # denormal numbers are slow
+            return envelope * np.cos(phase * np.tanh(loop))
+
+        return block_covariance(correlation, self._nodes, self._step)
+
     def _shown(self, correlations: FloatArray) -> FloatArray:
         covariances = correlations.reshape(-1, self._nodes.size) @ self._estimator
         return (covariances / covariances[:, :1]).reshape(*correlations.shape[:-1], -1)
 
 
 @lru_cache(maxsize=4)
-def expectation(model: str, lags: tuple[float, ...], length: float) -> Expectation:
+def expectation(model: str, lags: tuple[float, ...], length: float, detrend: bool) -> Expectation:
     """All composites of a night or a campaign share one."""
-    return Expectation(model, np.array(lags), length)
+    return Expectation(model, np.array(lags), length, detrend)
 
 
-def _estimator(nodes: FloatArray, count: int) -> FloatArray:
-    """The matrix that turns R at `nodes` (0 to the window's length L) into the mean sample autocovariance.
+def block_covariance(
+    correlation: Callable[[FloatArray], FloatArray], lags: IntArray, step: float
+) -> FloatArray:
+    """The covariance of means over `step` seconds, `lags` steps apart: R(τ) averaged under a triangle."""
+    rule = (lags == 0).astype(int)
+    points = zip(_OFFSETS[rule].T, _WEIGHTS[rule].T, strict=True)
+    return np.sum([weight * correlation((lags + offset) * step) for offset, weight in points], axis=0)
 
-    Removing the window's mean and dividing by N leaves, with Taylor's D(t) = 2 ∫₀^t (t − τ) R dτ,
-    (1 − τ/L) (R(τ) + D(L)/L²) − (D(L) + D(L − τ) − D(τ))/L² at the first `count` nodes.
-    """
-    length, lags, identity = nodes[-1], nodes[:count], np.eye(nodes.size)
-    integral = np.cumsum((identity[:, 1:] + identity[:, :-1]) * np.diff(nodes) / 2, axis=1)
-    integral = np.pad(integral, ((0, 0), (1, 0)))  # from 0 to each node, by the trapezoidal rule
-    spread = 2 * integral @ integral / length**2
-    whole, rest = spread[:, -1:], np.array([np.interp(length - lags, nodes, row) for row in spread])
-    return (1 - lags / length) * (identity[:, :count] + whole) - (whole + rest - spread[:, :count])
+
+def turbulence_covariance(time: float | FloatArray, lags: IntArray, step: float) -> FloatArray:
+    """The same of e^(−τ/time), in closed form, since it may be far shorter than a step."""
+    steps = step / time
+    apart = (np.expm1(-steps) / steps) ** 2 * np.exp(-np.clip((lags - 1) * steps, 0, 200))
+    return np.where(lags == 0, 2 * (steps + np.expm1(-steps)) / steps**2, apart)

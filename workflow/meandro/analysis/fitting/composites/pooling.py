@@ -1,6 +1,7 @@
 """The mean autocorrelation of many windows, and how far it would move with other windows like them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -19,19 +20,49 @@ class Pool:
     length: float  # s
     lags: FloatArray  # s
     acf: FloatArray
-    scatter: FloatArray  # the jackknife's covariance of `acf`, over (lag, lag)
+    influences: FloatArray  # how far each window moves `acf`, over (window, lag)
+    grouping: sparse.csr_array  # over (unit, window): what the jackknife leaves out together
     units: float  # how many independent windows or nights the jackknife had
     series: float  # how many series with no overlap hold as much as the pool
+    variance: float  # the windows' mean (m²/s², with N − 1), at the record's own rate
+    series_variance: float  # the same of the series that are autocorrelated
+    detrend: bool  # whether a line was taken off each window
+
+    @property
+    def step(self) -> float:
+        """The time between a series' values (s)."""
+        return float(self.lags[1])
 
     @property
     def has_intervals(self) -> bool:
         return self.units >= _FEWEST_WINDOWS
 
+    @cached_property
+    def scatter(self) -> FloatArray:
+        """The covariance of `acf`, over (lag, lag)."""
+        return self.covariance_of(self.influences)
+
+    def covariance_of(self, influences: FloatArray) -> FloatArray:
+        """The jackknife's covariance of some means, from how far each window moves each of them."""
+        moves = self.grouping @ influences
+        return moves.T @ moves * self.units / max(self.units - 1, 1)
+
 
 def pool(
-    curves: FloatArray, lags: FloatArray, starts: FloatArray, length: float, nights: np.ndarray | None = None
+    curves: FloatArray,
+    lags: FloatArray,
+    starts: FloatArray,
+    length: float,
+    *,
+    variances: FloatArray,
+    series_variances: FloatArray,
+    detrend: bool,
+    nights: np.ndarray | None = None,
 ) -> Pool | None:
-    """Average scaled covariances over (window, component, lag); None if all are NaN. Times are in s."""
+    """Average scaled covariances over (window, component, lag); None if all are NaN. Times are in s.
+
+    The variances are over (window, component).
+    """
     present = ~np.isnan(curves[..., 0])
     used = present.any(axis=1)
     if not used.any():
@@ -50,10 +81,19 @@ def pool(
     units = overlaps = _shared_time(starts[used], length)
     if nights is not None and _independent(by_night := _same_night(nights[used])) >= _MANY_NIGHTS:
         units = min(by_night, overlaps, key=_independent)
-    moves, independent = units @ influences, _independent(units)
-    scatter = moves.T @ moves * independent / max(independent - 1, 1)
-    series = _independent(overlaps) * present.sum() / count
-    return Pool(count, length, lags, acf, scatter, independent, series)
+    return Pool(
+        windows=count,
+        length=length,
+        lags=lags,
+        acf=acf,
+        influences=influences,
+        grouping=units,
+        units=_independent(units),
+        series=_independent(overlaps) * present.sum() / count,
+        variance=float(variances[present].mean()),
+        series_variance=float(series_variances[present].mean()),
+        detrend=detrend,
+    )
 
 
 def _shared_time(starts: FloatArray, length: float) -> sparse.csr_array:

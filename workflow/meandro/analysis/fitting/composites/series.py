@@ -9,17 +9,18 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from meandro.analysis.fitting.composites.covariances import chosen_lags, scaled_covariance
-from meandro.analysis.fitting.composites.estimate import Estimate, estimate
+from meandro.analysis.fitting.composites.covariances import autocovariance, chosen_lags, on_common_scale
+from meandro.analysis.fitting.composites.estimate import Estimate, fit_pool
 from meandro.analysis.fitting.composites.pooling import pool
-from meandro.analysis.fitting.composites.rows import MODELS, status
-from meandro.analysis.settings import FitSettings
+from meandro.analysis.fitting.composites.rows import MODELS, dissipation, status
+from meandro.analysis.settings import FitSettings, WindowSettings
+from meandro.analysis.turbulence.moments import moments
 from meandro.analysis.turbulence.one_window import FEWEST_BLOCKS
 from meandro.analysis.user_series import checked_series
 from meandro.analysis.windows import Clock
 from meandro.arrays import FloatArray
 from meandro.errors import MeandroError
-from meandro.models import CorrelationModel, model_named
+from meandro.models import CorrelationModel
 from meandro.results.netcdf import describe
 from meandro.settings import validate
 
@@ -28,12 +29,15 @@ _SHORTEST = 0.8  # of the longest series; the missing end then counts as a gap
 
 @dataclass(frozen=True, kw_only=True)
 class Composite(Estimate):
-    """One model for many windows, with 95 % intervals, in SI units. Open ends are 0 and inf."""
+    """One model for many windows, with 95 % intervals, in SI units. Open ends are 0 and inf.
+
+    A value whose interval is open is NaN. `fitted` is the best model in any case.
+    """
 
     model: str
     epsilon: float  # from the mean of the windows' variances
     windows: int  # that took part
-    status: str  # "ok", or "too few windows": the intervals are then NaN
+    status: str  # "ok"; "not bounded": m or T_L is NaN; or "too few windows": the intervals are NaN
     acf: xr.DataArray = field(repr=False, compare=False)  # as measured
     fitted_acf: xr.DataArray = field(repr=False, compare=False)  # what the estimator would show of the fit
     fitted: CorrelationModel = field(repr=False)  # with .acf(tau), .spectrum(omega) and so on
@@ -46,41 +50,53 @@ def composite(
     *,
     C0: float = 4.0,
     beta: float = 1.0,
+    detrend: str = "none",
 ) -> Composite:
     """Fit `faf` or `naf` to the mean autocovariance of windows sampled every `dt` seconds, with NaN in gaps.
 
     `series` is a list of windows, or an array with one in each row. They are screened and rotated, about
     equally long, and do not overlap. Faster samples are averaged to 1 Hz. A window that is constant or more
     than half missing is left out. `dt` may be left out if the series carry their times, or are at 1 Hz.
+    Each value is taken for the mean over its step. `detrend="linear"` takes a line off each window, and the
+    fit allows for that, so give the series with their trends.
     """
     name = str(model).lower()
     if name not in MODELS:
         raise MeandroError(f"{model!r} has no composite. Choose one of: {', '.join(MODELS)}.")
     settings = validate(FitSettings, {"C0": C0, "beta": beta}, "meandro.composite")
-    rows, step, variances = _block_means(_windows(series), dt)
+    linear = validate(WindowSettings, {"detrend": detrend}, "meandro.composite").detrend == "linear"
+    rows, step, variances = _block_means(_windows(series), dt, linear)
     lags, length = chosen_lags(rows.shape[1], step), rows.shape[1] * step
-    curves = np.array([scaled_covariance(row, lags) for row in rows])
+    curves, series_variances = np.full((len(rows), 1, lags.size), np.nan), np.full((len(rows), 1), np.nan)
+    for number, row in enumerate(rows):
+        if (scaled := on_common_scale(row, linear)) is not None:
+            curves[number], series_variances[number] = autocovariance(scaled[0], lags), scaled[1]
     pooled = pool(
-        curves[:, None], lags.astype(float) * step, np.arange(len(rows)) * math.ceil(length), length
+        curves,
+        lags.astype(float) * step,
+        np.arange(len(rows)) * math.ceil(length),
+        length,
+        variances=variances[:, None],
+        series_variances=series_variances,
+        detrend=linear,
     )
     if pooled is None:
         raise MeandroError(
             f"No series can take part: each must vary, be at least half valid, and give {FEWEST_BLOCKS} "
             f"values {step:g} s apart. Is dt the time between their samples?"
         )
-    found, curve = estimate(pooled, name)
-    fitted = model_named(name, found.m, found.T_L)
-    variance = variances[~np.isnan(curves[:, 0])].mean()
+    fit = fit_pool(pooled, name)
+    found = fit.estimate.bounded() if pooled.has_intervals else fit.estimate
     measured = describe(xr.Dataset({"acf": ("lag", pooled.acf)}, {"lag": pooled.lags}))["acf"]
     return Composite(
         **asdict(found),
         model=name,
-        epsilon=float(fitted.dissipation(variance, settings.C0)) / settings.beta,
+        epsilon=dissipation(fit, pooled, settings.C0, settings.beta),
         windows=pooled.windows,
-        status=status(pooled),
+        status=status(pooled, found),
         acf=measured,
-        fitted_acf=measured.copy(data=curve).assign_attrs(long_name="fitted autocorrelation"),
-        fitted=fitted,
+        fitted_acf=measured.copy(data=fit.curve).assign_attrs(long_name="fitted autocorrelation"),
+        fitted=fit.model,
     )
 
 
@@ -102,7 +118,9 @@ def _windows(series: Iterable[ArrayLike]) -> list[ArrayLike]:
     return windows
 
 
-def _block_means(windows: list[ArrayLike], dt: float | None) -> tuple[FloatArray, float, FloatArray]:
+def _block_means(
+    windows: list[ArrayLike], dt: float | None, detrend: bool
+) -> tuple[FloatArray, float, FloatArray]:
     """The windows that vary, as rows at 1 Hz or slower; their step (s); their variances at the full rate."""
     means, steps, variances = [], [], []
     for number, values in enumerate(windows, 1):
@@ -115,7 +133,7 @@ def _block_means(windows: list[ArrayLike], dt: float | None) -> tuple[FloatArray
         clock = Clock(1 / step, raw.size * step if step >= 1 else round(raw.size * step))
         means.append(clock.block_means(raw))
         steps.append(clock.block)
-        variances.append(np.nanvar(raw, ddof=1))
+        variances.append(moments(raw[None], detrend).covariance.item())
     if not means:
         raise MeandroError("Every series is empty, all NaN or constant, so none has an autocorrelation.")
     if max(steps) > 1.001 * min(steps):
