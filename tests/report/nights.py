@@ -20,6 +20,7 @@ from meandro.analysis.settings import (
     WindowSettings,
 )
 from meandro.analysis.turbulence.all_windows import autocorrelate
+from meandro.analysis.wandering import with_wandering
 from meandro.demo.synthesis import Weather, simulate
 from meandro.dispersion.night.run import disperse_night
 from meandro.dispersion.night.settings import NightSettings
@@ -92,7 +93,8 @@ def campaign_of(nights, site="Tower", pairs=None, **attrs):
 def staged(*states):
     """Fits with a window for each word: absent, rejected, windy, calm, lobe (in u), rule, or u, v, uv.
 
-    Each run of one of the last three is an episode in those components.
+    Each run of one of the last three is an episode in those components. The direction ranges over 20° in a
+    windy window and 40° in a calm one. In all others it wanders over 120°, as it does in the word wandered.
     """
     fits = analysed()[1].isel(window=[0] * len(states)).copy(deep=True)
     words = np.array(states)
@@ -102,12 +104,16 @@ def staged(*states):
     fits.m.loc[{"model": "faf"}] = m
     fits.period.loc[{"model": "faf"}] = np.where(m > 0, 1200.0, np.inf)
     unusable = np.isin(words, ["absent", "rejected"])
+    wandering = ~unusable & ~np.isin(words, ["windy", "calm"])
     by_window = {
+        "direction_range": np.select([unusable, wandering, words == "calm"], [np.nan, 120, 40], 20),
+        "sigma_slow": np.where(unusable, np.nan, 0.3),
+        "stability_fast": np.where(words == "windy", 0.05, 3.0),
         "start": start,
         "end": start + np.timedelta64(1, "h"),
         "status": np.select([words == "absent", words == "rejected"], ["no data", "long gap"], "ok"),
         "wind_speed": np.where(words == "windy", 4.0, 0.7),
-        "stability": np.where(words == "windy", 0.05, 3.0),
+        "stability": np.where(words == "windy", 0.05, -7.0),
         "low_wind": words != "windy",
         "meandering": np.isin(words, ["rule", "uv"]),
         "meandering_by_chance": np.select([unusable, words == "windy"], [np.nan, 0], 0.25),
@@ -117,7 +123,13 @@ def staged(*states):
         .assign({name: ("window", values) for name, values in by_window.items()})
         .assign(confirmed=(("window", "component"), confirmed))
         .pipe(_with_findings, words, calm=int((~unusable & (words != "windy")).sum()))
+        .pipe(with_wandering, limit=60)
     )
+
+
+def with_night(fits, **columns):
+    """Other values in a night's row of the table `nights`."""
+    return fits.assign({f"nights_{name}": ("nights", [value]) for name, value in columns.items()})
 
 
 def _with_findings(fits, words, calm):
@@ -142,6 +154,11 @@ def _with_findings(fits, words, calm):
         "p_value": 0.002 if episodes else 0.4 if calm else np.nan,
         "meandered": bool(episodes),
         "episodes": len(episodes),
+        "search_status": "ok" if calm else "no calm wind",
+        "searched_hours": float(calm),
+        "shortest_period": 150.0 if calm else np.nan,
+        "longest_period": 3600.0 if calm else np.nan,
+        "smoothing": "",
     } | _composite_row(lag, FAF(2.1, 80), calm, "period")
     # The first row only gives a table with no rows its columns.
     blank |= _composite_row(lag, FAF(1, 1), 0, "faf_period")

@@ -8,7 +8,9 @@ from meandro.report.figures import gral
 from meandro.report.figures.classes import draw_by_class
 from meandro.report.figures.episodes import draw_episodes
 from meandro.report.figures.occurrence import draw_occurrence, occurrences
+from meandro.report.figures.scales import draw_scales
 from meandro.report.figures.scatter import draw_scatters
+from meandro.report.figures.wandering import draw_wandering
 from meandro.report.pages.calendar import Calendar
 from meandro.report.pages.campaign import write_campaign_page
 from meandro.results.account import Account
@@ -46,27 +48,17 @@ def signs(row):
 
 def test_the_page_counts_nights_and_names_what_was_left_out(write, campaign):
     page = write(campaign)
-    assert (
-        page.one("#verdict").text
-        == "Episodes were found on 1 of the 2 nights looked at, a count that chance could give."
+    assert page.one("#verdict").text == (
+        "The wind wandered in 4 of 5 calm hours, typically over 120°. "
+        "It kept a period on 1 of the 2 nights searched, and on 2001-01-22 beyond chance."
     )
-    assert page.one("#nights").rows()[2:] == [
-        [
-            "2001-01-22",
-            "0.002",
-            "2",
-            "1200 (950 to 1500)",
-            "2.1 (1.1 to 4.2)",
-            "2",
-            "2",
-            "4",
-            "4",
-            "0",
-            "0.70",
-        ],
-        ["2001-01-23", "0.40", "0", "–", "2.1 (too few windows)", "0", "1", "1", "3", "0", "2.9"],
-        ["2001-02-01", "not looked at", "–", "–", "–", "0", "0", "0", "0", "1", "–"],
+    assert [" | ".join(row) for row in page.one("#nights").rows()[2:]] == [
+        "2001-01-22 | 3 | 120° | 0.30 | 0.002 | 2 | 1200 (950 to 1500) | 2.1 (1.1 to 4.2) | "
+        "2 | 4 | 4 | 0 | 0.70",
+        "2001-01-23 | 1 | 120° | 0.30 | 0.40 | 0 | – | 2.1 (too few windows) | 1 | 1 | 3 | 0 | 2.9",
+        "2001-02-01 | – | – | – | not searched | – | – | – | 0 | 0 | 0 | 1 | –",
     ]
+    assert [len(page.one(part).all("img")) for part in ("#wandering", "#scales")] == [2, 1]
     assert [month.one("h3").text for month in page.all(".month")] == ["January 2001", "February 2001"]
     assert page.one(".failed").text == "24 failed"
     assert "raw/x.dat It is empty." in page.one("#problems").text
@@ -74,7 +66,7 @@ def test_the_page_counts_nights_and_names_what_was_left_out(write, campaign):
 
 
 def test_the_tables_beside_the_page_are_offered(write, tmp_path):
-    names = ["nights.csv", "episodes.csv", "composites.csv"]
+    names = ["nights.csv", "composites.csv", "campaign.csv", "wandering.csv", "scales.csv", "spectra.csv"]
     for name in names:
         (tmp_path / name).touch()
     assert write(campaign_of([staged("rejected")])).one(".downloads").addresses() == names
@@ -132,7 +124,7 @@ def test_every_episode_is_in_the_histogram_under_its_period():
     campaign = campaign_of([staged("u", "v", "u", "v")]).assign(
         episodes_period=("episodes", periods), episodes_ts_swings=("episodes", periods == 1000)
     )
-    [axes] = dict(draw_episodes(campaign, 3600, False))["episode_periods"].axes
+    [axes] = dict(draw_episodes(campaign, False))["episode_periods"].axes
     bars = [bar for stack in axes.containers for bar in stack]
     heights = [
         sum(bar.get_height() for bar in bars if 0 <= each - bar.get_x() < bar.get_width()) for each in periods
@@ -164,7 +156,7 @@ def test_a_polar_night_fills_24_hours(write):
     page = write(campaign_of([staged(*["calm"] * 23, "v")]))
     hours = [each.text for each in page.one(".heads").all("small")]
     assert hours == [f"{hour % 24:02}" for hour in range(18, 42)]
-    assert page.one("#verdict").text == "The wind meandered on the one night looked at."
+    assert page.one("#verdict").text.endswith("It kept a period on the one night searched.")
 
 
 def test_shares_are_of_calm_windows_and_stand_beside_chance(campaign):
@@ -174,6 +166,22 @@ def test_shares_are_of_calm_windows_and_stand_beside_chance(campaign):
     episodes, rule = draw_occurrence(by_hour, "hour", False).axes
     assert [list(bars.datavalues) for bars in episodes.containers] == [[100, 100, 0, 0]]
     assert [list(bars.datavalues) for bars in rule.containers] == [[0, 100, 100, 0], [25] * 4]
+
+
+def test_the_wandering_is_drawn_for_each_class_of_wind(campaign):
+    sigma, arc, share = dict(draw_wandering(campaign, "hour", 60, False))["wandering_by_wind_speed"].axes
+    shown = [axes.lines[0].get_ydata() for axes in (sigma, arc)]
+    assert [each[np.isfinite(each)].tolist() for each in shown] == [[0.3, 0.3], [120, 20]]
+    assert np.nanmax(share.containers[0].datavalues) == pytest.approx(80)  # four of the five calm hours
+
+
+def test_every_spectrum_has_a_line_for_each_class_of_wind_and_the_split(campaign):
+    panels = draw_scales(campaign, "hour", 60, False).axes
+    assert len(panels) == 6
+    for axes in panels:
+        lines = {line.get_label(): line for line in axes.lines}
+        assert [name.partition("m/s ")[2] for name in lines if "m/s" in name] == ["(5 hours)", "(2 hours)"]
+        assert list(lines["split, 60 s"].get_xdata()) == [60, 60]
 
 
 def test_fits_without_a_period_are_counted_in_the_figure(campaign):
@@ -193,7 +201,7 @@ def test_every_figure_of_a_simulated_campaign_says_so(write, tmp_path):
     campaign = with_composites(windows.assign(episodes.data_vars)).assign_attrs(simulated="From a seed.")
     assert write(campaign, figure_format="svg").all(".simulated")
     figures = list((tmp_path / "figures").iterdir())
-    assert len(figures) == 14
+    assert len(figures) == 17
     assert all("Simulated data" in figure.read_text(encoding="utf-8") for figure in figures)
 
 

@@ -2,10 +2,9 @@ import numpy as np
 import pytest
 
 from meandro.report.composite_classes import composite_classes
-from meandro.report.pages.calendar import Calendar
 from meandro.report.pages.campaign_verdict import campaign_verdict
 from tests.report.campaigns import with_composites
-from tests.report.nights import campaign_of, moved, staged
+from tests.report.nights import campaign_of, moved, staged, with_night
 
 
 def campaign(*words):
@@ -16,7 +15,7 @@ def campaign(*words):
 
 def said(results):
     [site] = composite_classes(results).get("all", [None])
-    verdict = campaign_verdict(results, Calendar(results).rows, site, "hour", 1.5)
+    verdict = campaign_verdict(results, site, "hour", 1.5)
     return verdict.sentence, {each.heading: each.text.replace("\u00a0", " ") for each in verdict.remarks}
 
 
@@ -24,44 +23,63 @@ def said(results):
     ("found", "tail", "sentence"),
     [
         # By hand: 1 - 0.95¹⁰ - 10 × 0.05 × 0.95⁹ = 0.086, and less 45 × 0.05² × 0.95⁸ it is 0.012.
-        (2, "0.086", "Episodes were found on 2 of the 10 nights looked at, a count that chance could give."),
-        (3, "0.012", "The wind meandered on 3 of the 10 nights looked at, more than chance would give."),
+        (2, "0.086", "A periodic episode was found on 2 of the 10 nights searched, which chance could give."),
+        (3, "0.012", "It kept a period on 3 of the 10 nights searched, more than chance would give."),
     ],
 )
-def test_the_count_is_held_against_chance_among_the_nights_looked_at(found, tail, sentence):
-    headline, remarks = said(campaign(*["v"] * found, *["calm"] * (10 - found), "windy", "windy", "absent"))
-    assert headline == sentence
+def test_the_count_is_held_against_chance_among_the_nights_searched(found, tail, sentence):
+    weak, calm, windy = with_night(staged("v"), p_value=0.04), staged("calm"), staged("windy")
+    nights = [weak] * found + [calm] * (10 - found) + [windy] * 2
+    headline, remarks = said(campaign_of([moved(night, days) for days, night in enumerate(nights)]))
+    assert headline == f"The wind wandered in {found} of 10 calm hours, typically over 120°. {sentence}"
     assert (
-        f"or 0.5 of 10. It would give {found} or more with a probability of {tail}." in remarks["By chance"]
+        f"0.5 of 10 nights. The count of {found} has a p-value {tail}" in remarks["The search for a period"]
     )
-    assert "Not looked at: 2 nights windy throughout and 1 night with no usable hour." in remarks["The data"]
+    assert "Not searched: no calm wind (2 nights)." in remarks["The data"]
 
 
-@pytest.mark.parametrize(("p_value", "stands"), [(0.02, True), (0.03, False)])
-def test_one_night_of_two_stands_alone_only_below_half_the_level(p_value, stands):
-    _, remarks = said(campaign("calm", "v").assign(nights_p_value=("nights", [0.4, p_value])))
-    assert ("2001-01-23 stands on its own" in remarks["By chance"]) == stands
+@pytest.mark.parametrize(("p_value", "stands"), [(0.012, True), (0.013, False)])
+def test_one_night_of_two_stands_alone_only_below_a_quarter_of_the_level(p_value, stands):
+    """There are two nights and two tests."""
+    sentence, _ = said(campaign_of([staged("calm"), moved(with_night(staged("v"), p_value=p_value), 1)]))
+    assert sentence.endswith("and on 2001-01-23 beyond chance." if stands else "which chance could give.")
 
 
 @pytest.mark.parametrize(
     ("words", "sentence"),
     [
-        (("rule", "rule", "windy"), "No episode was found on any of the 2 nights looked at."),
-        (("calm", "windy"), "No episode was found on the one night looked at."),
-        (("windy", "windy"), "Not looked at: every usable hour was windy."),
+        (
+            ("rule", "rule", "windy"),
+            "The wind wandered in 2 of 2 calm hours, typically over 120°. "
+            "It kept no period on the 2 nights searched.",
+        ),
+        (
+            ("calm", "windy"),
+            "The wind was calm in 1 hour, and its direction was steady. "
+            "It kept no period on the one night searched.",
+        ),
+        (("windy", "windy"), "No hour was calm. Within an hour, the direction ranged over 20°."),
     ],
 )
-def test_only_an_episode_makes_a_night_count(words, sentence):
+def test_the_wandering_leads_and_only_an_episode_is_a_period(words, sentence):
     assert said(campaign(*words))[0] == sentence
 
 
 def test_calm_nights_that_could_not_be_searched_are_not_called_free_of_episodes():
-    sentence, remarks = said(campaign("calm").assign(nights_p_value=("nights", [np.nan])))
-    assert sentence == "Not looked at: no night holds enough calm data."
-    assert "By chance" not in remarks
+    night = with_night(staged("calm"), p_value=np.nan, search_status="too smooth")
+    sentence, remarks = said(campaign_of([night]))
+    assert sentence.endswith("No night could be searched for a period.")
+    assert "Not searched: too smooth (1 night)." in remarks["The data"]
+    assert "The search for a period" not in remarks
+
+
+def test_smoothing_that_the_search_found_is_said():
+    _, remarks = said(campaign_of([with_night(staged("calm"), smoothing="running means over 120 s")]))
+    assert "The search found running means over 120 s (1 night) in the data" in remarks["The data"]
 
 
 def test_the_sites_m_is_the_composites_and_not_the_hours():
     _, remarks = said(with_composites(campaign("v", "v")))
-    assert "In v: m = 2.0 (1.0 to 4.0), T* = 900 s (450 to 1800)." in remarks["The site's composite"]
-    assert remarks["Episodes"].startswith("2 episodes, in 2 of 2 calm hours. The median period is 1200 s")
+    fit = "In v: m = 2.0 (1.0 to 4.0), time scale = 100 s (50 to 200), T* = 900 s (450 to 1800)."
+    assert fit in remarks["The site's composite"]
+    assert remarks["Periodic episodes"].startswith("There are 2. Their median period is 1200 s")

@@ -85,9 +85,9 @@ def test_the_table_sorts_both_ways_with_missing_values_last(page):
 
 def test_a_reader_can_walk_from_the_campaign_through_the_nights_and_back(page, results):
     follow(page, f"#calendar a[title='{CALM}']")
-    assert page.inner_text("#verdict").startswith("The wind meandered")
+    assert page.inner_text("#verdict").startswith("The wind wandered")
     follow(page, "[rel=next]")
-    assert page.inner_text("#verdict").startswith("Not looked at")
+    assert page.inner_text("#verdict").startswith("No hour was calm")
     follow(page, "text=All nights")
     follow(page, f"#nights >> text={EMPTY}")
     assert page.inner_text("#verdict").startswith("No verdict")
@@ -98,9 +98,9 @@ def test_a_reader_can_walk_from_the_campaign_through_the_nights_and_back(page, r
 
 def test_an_hour_of_the_strip_unfolds_its_window(page):
     follow(page, f"#nights >> text={CALM}")
-    assert not page.is_visible("#window-2 .statistics")
+    assert not page.is_visible("#window-2 .statistics >> nth=0")
     page.click(".strip a >> nth=1")
-    assert page.is_visible("#window-2 .statistics")
+    assert page.is_visible("#window-2 .statistics >> nth=0")
     page.click("text=Unfold all")
     assert page.locator(".window[open]").count() == 3
 
@@ -137,7 +137,7 @@ def test_a_towers_strip_unfolds_the_level_and_its_window_even_on_a_phone(browser
     page.goto((tmp_path / "report.html").as_uri())
     assert not page.is_visible("#level-2-window-1")
     page.click(".strip a >> nth=0")
-    assert page.is_visible("#level-2-window-1 .statistics")
+    assert page.is_visible("#level-2-window-1 .statistics >> nth=0")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     page.close()
 

@@ -48,16 +48,16 @@ def test_each_fitted_component_has_a_figure_and_an_empty_hour_is_not_rejected(wr
     assert "imulated data" not in page.text
 
 
-def test_the_evidence_comes_first_and_each_episode_has_its_numbers_and_its_composite(write):
+def test_the_direction_comes_first_and_each_episode_has_its_numbers_and_its_composite(write):
     fits = staged("v", "v", "rejected", "uv")
     fits.episodes_period_high[1] = np.inf
     page = write(analysed()[0].isel(window=[0] * 4), fits)
     sections = [section.attrs["id"] for section in page.all("section")]
-    assert sections[:6] == ["hours", "evidence", "composites", "wind", "windows", "plume"]
+    assert sections[:6] == ["hours", "wind", "evidence", "composites", "windows", "plume"]
     assert [episode.text for episode in page.all(".episode")] == [
-        "Episode 1 18:00–20:00 in v period 1200 s (950 to 1500) share of the variance 42 % p-value 0.002 "
-        "composite m 3.8 (1.9 to 7.6) composite TL 50 s (25 to 100)",
-        "Episode 2 21:00–22:00 in u and v period 1200 s (950 to open) share of the variance 42 % "
+        "Periodic episode 1 18:00–20:00 in v period 1200 s (950 to 1500) share of the variance 42 % "
+        "p-value 0.002 composite m 3.8 (1.9 to 7.6) composite TL 50 s (25 to 100)",
+        "Periodic episode 2 21:00–22:00 in u and v period 1200 s (950 to open) share of the variance 42 % "
         "p-value 0.002 composite m 3.8 composite TL 50 s "
         "Too few windows for the composite's intervals.",
     ]
@@ -71,11 +71,19 @@ def test_the_evidence_comes_first_and_each_episode_has_its_numbers_and_its_compo
     assert not {"p-value", "likelihood", "interval", "best"} & set(page.one("#windows").text.split())
 
 
+def test_only_a_calm_hour_shows_the_stability_of_the_turbulence_alone(write):
+    page = write(analysed()[0].isel(window=[0, 0]), staged("wandered", "windy"))
+    calm, windy = page.all(".window")
+    assert "wandered over 120°" in calm.one("summary").text and "range 20°" in windy.one("summary").text
+    assert "z/L 3.0" in calm.text.partition("Turbulence alone")[2]
+    assert "Turbulence alone" not in windy.text
+
+
 def test_a_windy_night_with_infinite_periods_has_a_page(write):
     autocorrelations, fits = analysed("windy")
     assert np.isinf(fits.period.sel(model="faf")).any()
     page = write(autocorrelations, fits)
-    assert page.one("#verdict").text == "Not looked at: every hour was windy."
+    assert page.one("#verdict").text.startswith("No hour was calm.")
     assert page.all("#evidence") and not page.all("#composites")
     assert "m ended at 0, so there is no period" in page.text
 
@@ -156,7 +164,7 @@ def test_a_fitted_temperature_gets_a_figure_but_no_row_in_the_strip(write):
     page = write(autocorrelations, fits.drop_dims(["nights", "episodes"]).assign(findings))
     assert "Ts at this period swings too (p-value 0.012)" in page.one(".episode").text
     assert [each.one("h3").text.split(",")[0] for each in page.all(".component")] == ["u", "v", "ts"]
-    assert len(page.one(".strip").all("span")) == 2
+    assert len(page.one(".strip").all("span")) == 3  # the direction, u and v
 
 
 def test_many_short_overlapping_windows_wrap_and_are_not_called_hours(write):
@@ -205,7 +213,10 @@ def test_a_slow_2d_record_by_day_has_nothing_empty_and_is_not_called_a_night(wri
     assert page.one(".limitation").text.startswith("The record has no w and is too slow for turbulence.")
     assert "no vertical wind" in page.one("#plume").text
     window = page.one("#window-1")
-    assert [each.text for each in window.all("dt")] == ["coverage", "U", "direction", "σu", "σv"]
+    assert [each.text for each in window.all("dt")] == [
+        *("coverage", "U", "direction", "σu", "σv"),
+        *("direction's range", "σθ", "scalar speed", "slow σ", "slow share of the variance"),
+    ]
     assert "Temperature" not in window.text and "Inertial" not in window.text
     assert page.one(".rejections").text == "19:00–20:00, rejected: <b>ird on the boom"
     assert not re.search(r"night(?!s\.csv)", page.text, re.IGNORECASE)

@@ -8,14 +8,15 @@ import pytest
 from meandro.report.estimates import Estimate
 from meandro.report.figures.profiles import WindProfile, draw_profiles
 from meandro.report.levels import levels_of, split_levels
-from meandro.report.pages.calendar import Calendar
 from meandro.report.pages.campaign import write_campaign_page
 from meandro.report.pages.campaign_verdict import standing
 from meandro.report.pages.night import write_night_page
 from meandro.report.pages.pairs import pairs_of
 from meandro.report.pages.tower_verdict import Standing, tower_verdict
 from meandro.report.states import Counter
-from tests.report.nights import campaign_of, moved, paired, staged, tower
+from meandro.results.significance import among_levels
+from meandro.results.tables import DIMENSIONS
+from tests.report.nights import campaign_of, moved, paired, staged, tower, with_night
 from tests.report.reading import dead_links, read_page
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
@@ -47,16 +48,20 @@ def fits(levels):
 
 
 def test_a_night_has_one_verdict_and_its_strips_stand_as_on_the_tower(night):
-    assert night.one("#verdict").text == "The wind meandered at 1 of the 2 levels looked at: low (2 m)."
+    assert (
+        night.one("#verdict").text
+        == "The wind wandered at low (2 m), over 120°. It kept a period at low (2 m)."
+    )
     assert [each.text for each in night.one("#hours").all("h3")] == [
-        "top (30 m) No meandering episode was found in the night's 2 calm hours.",
+        "top (30 m) The wind was calm for 2 hours, and its direction stayed within 40°. It kept no period.",
         "mid (8 m) No verdict: this level has no data.",
-        "low (2 m) The wind meandered from 18:00 to 20:00, with a period of 1200 s.",
+        "low (2 m) The wind wandered from 18:00 to 20:00, over 120°. "
+        "It kept a period of 1200 s from 18:00 to 20:00.",
     ]
     signs = ["".join(each.text for each in strip.all("span")) for strip in night.all(".strip")]
-    assert signs == ["····××", "––––––", "·●·●··"]
+    assert signs == ["· 40°··· 40°··×××", "–––––––––", "↔ 120°·●↔ 120°·●· 40°··"]
     remarks = night.all(".remarks")[0].text
-    assert "p-value 0.004" in remarks and "mid (8 m) has no data." in remarks  # twice the lowest's 0.002
+    assert "p-value 0.004" in remarks and "mid (8 m): no data." in remarks  # twice the lowest's 0.002
 
 
 def test_each_level_has_its_own_details_figures_and_ids(night):
@@ -88,9 +93,19 @@ def test_a_level_leads_only_if_the_lags_agree(fits, lags, leader):
 
 def test_the_profiles_table_gives_each_levels_own_composite(night):
     assert night.one("#profiles").rows()[2:] == [
-        ["mid (8 m)", "–", "0", "–", "–", "–", "–"],
+        ["mid (8 m)", "–", "0", "0", "–", "–", "–", "–", "–"],
         # 2π (1 + m²) T_L / m = 1295 s
-        ["low (2 m)", "0.72", "3", "0.002", "1200 (950 to 1500)", "2.1 (1.1 to 4.2)", "1300 (650 to 2600)"],
+        [
+            "low (2 m)",
+            "0.72",
+            "3",
+            "2",
+            "120°",
+            "0.002",
+            "1200 (950 to 1500)",
+            "2.1 (1.1 to 4.2)",
+            "1300 (650 to 2600)",
+        ],
     ]
 
 
@@ -116,26 +131,42 @@ def test_a_profile_has_each_value_at_its_height_and_an_arrow_for_an_open_end(fit
 @pytest.mark.parametrize(
     ("p_values", "sentence"),
     [
-        ((0.01, 0.04, 0.04), "The wind meandered at all 3 levels."),
-        ((0.02, 0.5, 0.5), "Episodes were found at 1 of the 3 levels looked at: low (2 m). Among so many"),
-        ((0.02, math.nan, math.nan), "The wind meandered at low (2 m), the one level looked at."),
-        ((0.2, 0.5, math.nan), "No episode was found at the 2 levels looked at."),
-        ((math.nan,) * 3, "Not looked at: no level has enough calm data."),
+        ((0.01, 0.01, 0.01), "It kept a period at all 3 levels."),
+        ((0.01, 0.04, 0.04), "It kept a period at low (2 m)."),
+        ((0.02, 0.5, 0.5), "There were no more periodic episodes than chance would give."),
+        ((0.02, math.nan, math.nan), "It kept a period at low (2 m)."),
+        ((0.2, 0.5, math.nan), "It kept no period at the 2 levels searched."),
+        ((math.nan,) * 3, "No level could be searched for a period."),
     ],
 )
-def test_the_verdict_allows_for_the_number_of_levels_tried(fits, p_values, sentence):
-    tally = Counter(fits[2]).tally()
+def test_the_verdict_names_only_levels_that_pass_after_allowing_for_the_others(fits, p_values, sentence):
+    tally = Counter(fits[0]).tally()
     standings = [
-        Standing(level, tally, p < 0.05, p) for level, p in zip(levels_of(fits), p_values, strict=True)
+        Standing(level, tally, 120, int(own < 0.05), corrected, passed, "")
+        for level, own, corrected, passed in zip(
+            levels_of(fits), p_values, *among_levels(np.array(p_values)), strict=True
+        )
     ]
-    assert tower_verdict(standings, "", "hour").sentence.replace("\u00a0", " ").startswith(sentence)
+    said = tower_verdict(standings, "", "hour").sentence.replace("\u00a0", " ")
+    assert said == f"The wind wandered at all 3 levels, over 120°. {sentence}"
 
 
-def test_one_weak_night_in_ten_does_not_make_a_level_meander(fits):
-    calm, swinging = staged("calm"), staged("v").assign(nights_p_value=("nights", [0.03]))
+def test_one_weak_night_in_ten_does_not_give_a_level_a_period(fits):
+    calm, swinging = staged("calm"), with_night(staged("v"), p_value=0.03)
     campaign = campaign_of([moved(calm if days else swinging, days) for days in range(10)])
-    found = standing(levels_of(fits)[0], Calendar(campaign).rows, Counter(campaign).tally())
+    found = standing(levels_of(fits)[0], campaign)
     assert not found.meandered and found.p_value == pytest.approx(2 * 10 * 0.03)
+
+
+def test_every_table_of_a_campaign_is_split_by_level(fits):
+    campaign = campaign_of([fits[0], fits[2]])
+    for name, level in zip(("low", "top"), split_levels(campaign), strict=True):
+        held = {
+            table: set(level[f"{table}_level"].values) for table in DIMENSIONS if f"{table}_level" in level
+        }
+        assert (
+            held["campaign"] == held["wandering"] == held["scales"] == set().union(*held.values()) == {name}
+        )
 
 
 def test_a_moved_sonic_is_labelled_with_its_heights_and_levels_are_sorted_by_height(fits):
@@ -153,14 +184,16 @@ def test_a_campaign_counts_each_level_apart(fits, tmp_path):
     page = read_page(tmp_path / "index.html")
     assert "2 nights" in page.one("h1").text
     assert [each.text for each in page.one(".verdicts").all("dd")] == [
-        "No episode was found on any of the 2 nights looked at.",
+        "The wind was calm in 4 hours, and its direction was steady. "
+        "It kept no period on the 2 nights searched.",
         "No verdict: this level has no data.",
-        "The wind meandered on 2 of the 2 nights looked at, more than chance would give.",
+        "The wind wandered in 4 of 6 calm hours, typically over 120°. "
+        "It kept a period on 2 of the 2 nights searched, more than chance would give.",
     ]
-    assert [row[:3] for row in page.one("#nights").rows()[2:5]] == [
-        ["2001-01-22", "top", "0.40"],
-        ["2001-01-22", "mid", "no data"],
-        ["2001-01-22", "low", "0.002"],
+    assert [row[:6] for row in page.one("#nights").rows()[2:5]] == [
+        ["2001-01-22", "top", "0", "40°", "0.30", "0.40"],
+        ["2001-01-22", "mid", "–", "–", "–", "no data"],
+        ["2001-01-22", "low", "2", "120°", "0.30", "0.002"],
     ]
     top, mid, low = page.all(".level")
     assert "4 of 6 hours with data could be used" in top.text and "in 4 of 6 calm hours" in low.text

@@ -5,8 +5,7 @@ import xarray as xr
 from scipy.special import bdtrc
 
 from meandro.analysis.wandering import hours_covered, is_calm, totals
-
-SIGNIFICANT = 0.05
+from meandro.results.significance import SIGNIFICANT
 
 
 def headline(level: xr.Dataset, searched_levels: int) -> dict[str, np.ndarray]:

@@ -9,7 +9,7 @@ import xarray as xr
 
 from meandro.arrays import FloatArray
 from meandro.report import wording
-from meandro.report.estimates import Estimate
+from meandro.report.estimates import Estimate, column
 from meandro.report.states import WIND
 
 _PREFIXES = {"faf": "", "naf": "naf_"}
@@ -30,6 +30,7 @@ class Composite:
     """The mean autocorrelation of some windows over `lag` (s), and its fits by model."""
 
     windows: int
+    status: str  # 'ok', or why a number is missing
     lag: FloatArray
     acf: FloatArray
     fits: dict[str, CompositeFit]
@@ -37,19 +38,29 @@ class Composite:
     @property
     def fitted(self) -> bool:
         """Whether there are numbers to give."""
-        return not math.isnan(self.fits["faf"].m.value)
+        return any(
+            not math.isnan(each.value) or each.interval(zero_is_open=False)
+            for fit in self.fits.values()
+            for each in (fit.m, fit.T_L)
+        )
 
     @property
     def caution(self) -> str:
         """What is missing, if anything is."""
-        if self.fitted and self.fits["faf"].m.interval():
+        faf = self.fits["faf"]
+        if self.status == "not bounded":
+            missing = [
+                text for text, each in (("m", faf.m), ("time scale", faf.T_L)) if math.isnan(each.value)
+            ]
+            return f"The data do not bound the composite's {' or '.join(missing) or 'fit'}."
+        if self.fitted and faf.m.interval():
             return ""
         return "Too few windows for " + ("the composite's intervals." if self.fitted else "a composite.")
 
 
 @dataclass(frozen=True)
 class Episode:
-    """A significant run of swinging windows. The period is the search's, not the composite's."""
+    """A stretch in which the wind kept a period. The period is the search's, not the composite's."""
 
     number: int
     start: np.datetime64
@@ -90,6 +101,48 @@ class Pool:
     def figure_name(self) -> str:
         """As in composite_episode_1."""
         return f"composite_{self.anchor.replace('-', '_')}"
+
+
+@dataclass(frozen=True)
+class Search:
+    """A night's search for episodes. `status` is 'ok', or why there was none."""
+
+    status: str
+    hours: float
+    shortest_period: float  # s, of those that were looked for
+    longest_period: float
+    smoothing: str  # that the search found in the data, as in 'running means over 120 s'
+    p_value: float
+    meandered: bool
+
+    @property
+    def done(self) -> bool:
+        """Whether the night was searched."""
+        return self.status == "ok"
+
+
+def searches_of(results: xr.Dataset) -> list[Search]:
+    """One for each row of the table `nights`."""
+    if "nights_search_status" not in results:  # stored before the search described itself
+        searched = np.isfinite(results.nights_p_value)
+        results = results.assign(
+            nights_search_status=xr.where(searched, "ok", "too little calm wind"),
+            nights_searched_hours=results.nights_calm_hours * searched,
+            nights_shortest_period=searched * np.nan,
+            nights_longest_period=searched * np.nan,
+            nights_smoothing=xr.where(searched, "", ""),
+        )
+    names = (
+        "search_status",
+        "searched_hours",
+        "shortest_period",
+        "longest_period",
+        "smoothing",
+        "p_value",
+        "meandered",
+    )
+    columns = (column(results, f"nights_{name}").tolist() for name in names)
+    return [Search(*row) for row in zip(*columns, strict=True)]
 
 
 def episodes_of(fits: xr.Dataset) -> list[Episode]:
@@ -139,6 +192,8 @@ def worded(estimate: Estimate, name: str) -> str:
     unit = wording.unit(name) if math.isfinite(estimate.value) else ""
     value = wording.number(estimate.value) + (f"\u00a0{unit}" if unit else "")
     interval = estimate.interval(zero_is_open=name != "m")
+    if interval and math.isnan(estimate.value):
+        return "not bounded"
     return f"{value} ({interval})" if interval else value
 
 
@@ -150,8 +205,8 @@ def _row(fits: xr.Dataset, table: str, position: int) -> dict:
     }
 
 
-def _estimate(row: dict, column: str) -> Estimate:
-    return Estimate(*(float(row[column + end]) for end in ("", "_low", "_high")))
+def _estimate(row: dict, name: str) -> Estimate:
+    return Estimate(*(float(row[name + end]) for end in ("", "_low", "_high")))
 
 
 def _composite(fits: xr.Dataset, row: dict, faf_period: str) -> Composite:
@@ -164,4 +219,6 @@ def _composite(fits: xr.Dataset, row: dict, faf_period: str) -> Composite:
         )
         for model, prefix in _PREFIXES.items()
     }
-    return Composite(int(row["windows"]), fits.composite_lag.values, row["acf"], models)
+    return Composite(
+        int(row["windows"]), str(row["composite_status"]), fits.composite_lag.values, row["acf"], models
+    )

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-_LEVEL_COLUMNS = {"window": "level"} | {
-    name: f"{name}_level" for name in ("nights", "episodes", "composites")
-}
+from meandro.results.tables import DIMENSIONS
+
+_LEVEL_COLUMNS = {"window": "level"} | {rows: f"{name}_level" for name, rows in DIMENSIONS.items()}
 _LIMITS = {"horizontal_only": "has no w", "too_slow": "is too slow for turbulence"}
 
 

@@ -18,6 +18,7 @@ class Provenance:
     simulated: str
     settings: Mapping[str, Any]
     account: Account
+    split: float | None  # s, between turbulence and slow motion
 
     @classmethod
     def of(cls, attrs: Mapping[str, Any]) -> "Provenance":
@@ -27,12 +28,18 @@ class Provenance:
             simulated=attrs.get("simulated", ""),
             settings=json.loads(attrs.get("settings", "{}")),
             account=Account.of(attrs),
+            split=attrs.get("split"),
         )
 
     @property
     def low_wind(self) -> float | None:
         """The wind speed below which a window is calm (m/s), if it is recorded."""
         return self.settings.get("fit", {}).get("low_wind")
+
+    @property
+    def wandering_limit(self) -> float | None:
+        """The direction's range above which a calm window wandered (degrees), if it is recorded."""
+        return self.settings.get("fit", {}).get("wandering_limit")
 
     def settings_by_section(self) -> dict[str, list[tuple[str, str]]]:
         """Each section's keys, and their values as the config would spell them."""

@@ -1,4 +1,4 @@
-"""What a window's u or v did, in one word: the vocabulary of the strip, the calendar and the verdicts."""
+"""What a window's direction, u and v did, in one word each: the vocabulary of the strip and the calendar."""
 
 from dataclasses import dataclass
 
@@ -23,13 +23,14 @@ class State:
 STATES = (
     State("absent", "–", "no data"),
     State("rejected", "×", "rejected"),
-    State("windy", "»", "windy, not looked at"),
+    State("windy", "»", "windy"),
     State("calm", "·", "calm"),
+    State("wandered", "↔", "calm, and the direction wandered"),
     State("lobe", "○", "calm, m > 1 in this component only"),
-    State("rule", "◐", "meandering by the usual rule"),
-    State("confirmed", "●", "in an episode"),
+    State("rule", "◐", "m > 1 in both, the usual rule"),
+    State("confirmed", "●", "in a periodic episode"),
 )
-NO_DATA, REJECTED, WINDY, CALM, LOBE, RULE, CONFIRMED = range(len(STATES))
+NO_DATA, REJECTED, WINDY, CALM, WANDERED, LOBE, RULE, CONFIRMED = range(len(STATES))
 
 
 def classify(fits: xr.Dataset) -> IntArray:
@@ -43,6 +44,17 @@ def classify(fits: xr.Dataset) -> IntArray:
         LOBE: of_wind(fits, "m") > 1,
     }
     return np.select(np.broadcast_arrays(*conditions.values()), list(conditions), CALM)
+
+
+def classify_direction(fits: xr.Dataset) -> IntArray:
+    """Positions in `STATES` over the windows, up to WANDERED."""
+    conditions = {
+        NO_DATA: ~recorded(fits),
+        REJECTED: fits.status.values != "ok",
+        WINDY: ~fits.low_wind.values.astype(bool),
+        WANDERED: fits.wandering.values.astype(bool),
+    }
+    return np.select(list(conditions.values()), list(conditions), CALM)
 
 
 def by_evidence(fits: xr.Dataset) -> IntArray:
@@ -74,6 +86,7 @@ class Tally:
     windows: int  # with data
     usable: int
     calm: int
+    wandered: int
     by_rule: int
     by_chance: float
     confirmed: int  # in u, in v or in both
@@ -85,13 +98,14 @@ class Counter:
     """Tallies any selection of a dataset's windows, fast enough to do so for each of a thousand nights."""
 
     def __init__(self, fits: xr.Dataset) -> None:
-        self.states = classify(fits)
+        self.states, self.directions = classify(fits), classify_direction(fits)
         usable, confirmed = self.states[:, 0] >= WINDY, self.states == CONFIRMED
         self._columns = np.column_stack(
             [
                 recorded(fits),
                 usable,
-                self.states[:, 0] >= CALM,
+                self.directions >= CALM,
+                self.directions == WANDERED,
                 usable & fits.meandering.values.astype(bool),
                 usable * np.nan_to_num(fits.meandering_by_chance.values),
                 confirmed.any(axis=1),
@@ -101,5 +115,6 @@ class Counter:
 
     def tally(self, chosen: np.ndarray | slice = slice(None)) -> Tally:
         """The sums over the windows that `chosen` indexes."""
-        windows, usable, calm, by_rule, by_chance, *confirmed = self._columns[chosen].sum(axis=0)
-        return Tally(int(windows), int(usable), int(calm), int(by_rule), by_chance, *map(int, confirmed))
+        sums = self._columns[chosen].sum(axis=0)
+        windows, usable, calm, wandered, by_rule, _, *confirmed = map(int, sums)
+        return Tally(windows, usable, calm, wandered, by_rule, sums[5], *confirmed)

@@ -66,6 +66,17 @@ def extent(values: Iterable[float]) -> str:
     return " to ".join(dict.fromkeys([number(min(known)), number(max(known))]))
 
 
+def degrees(*angles: float) -> str:
+    """As in 250°, or in 120° to 250° from the smallest to the largest of several."""
+    known = sorted(angle for angle in angles if not math.isnan(angle))
+    return " to ".join(dict.fromkeys(f"{angle:.0f}°" for angle in known[:1] + known[-1:])) or MISSING
+
+
+def hours(amount: float) -> str:
+    """As in '1 hour' and '2.5 hours'."""
+    return f"{round(amount, 1):,g} hour{'' if round(amount, 1) == 1 else 's'}"
+
+
 def probability(value: float) -> str:
     """A p-value. The tests' distributions are not known far into the tail."""
     return "< 0.001" if value < 0.001 else number(value) if not value < 0.01 else f"{value:.3f}"

@@ -10,22 +10,22 @@ from matplotlib.ticker import MaxNLocator
 
 from meandro.report import wording
 from meandro.report.estimates import column
-from meandro.report.figures.campaign_axes import LONG_PERIODS
 from meandro.report.figures.style import BLUE, COLUMN, ORANGE, at, decades, panel, sheet
 
+_HOUR = 3600  # s
 _BINS_IN_AN_OCTAVE = 3
 _MANY = 60  # episodes, beyond which their intervals would hide each other
 
 
-def draw_episodes(campaign: xr.Dataset, window: float, simulated: bool) -> Iterator[tuple[str, Figure]]:
-    """Both figures with their names, if there is an episode. `window` is a window's length (s)."""
+def draw_episodes(campaign: xr.Dataset, simulated: bool) -> Iterator[tuple[str, Figure]]:
+    """Both figures with their names, if there is an episode."""
     period, low, high, share, ts_swings, ts_p_value = (
         column(campaign, f"episodes_{name}")
         for name in ("period", "period_low", "period_high", "share", "ts_swings", "ts_p_value")
     )
     if not period.size:
         return
-    limits = min(period.min(), 150) / 1.4, 1.4 * max(period.max(), window)
+    limits = min(period.min(), 150) / 1.4, 1.4 * max(period.max(), _HOUR)
     with_ts, tested = ts_swings.astype(bool), np.isfinite(ts_p_value).any()
     kinds = [
         (~with_ts, BLUE, "o", "not found in Ts" if tested else ""),
@@ -33,10 +33,9 @@ def draw_episodes(campaign: xr.Dataset, window: float, simulated: bool) -> Itera
     ]
     kinds = [kind for kind in kinds if kind[0].any()]
 
-    figure, axes = _blank(limits, window, simulated)
-    # The bins end at the window's length, so that none lies on both sides of it.
-    first, last = np.log2(np.array(limits) / window) * _BINS_IN_AN_OCTAVE
-    edges = window * 2 ** ((np.arange(np.floor(first), np.ceil(last) + 1) + 1e-6) / _BINS_IN_AN_OCTAVE)
+    figure, axes = _blank(limits, simulated)
+    first, last = np.log2(np.array(limits) / _HOUR) * _BINS_IN_AN_OCTAVE
+    edges = _HOUR * 2 ** ((np.arange(np.floor(first), np.ceil(last) + 1) + 1e-6) / _BINS_IN_AN_OCTAVE)
     below = np.zeros(edges.size - 1)
     for among, colour, _, name in kinds:
         counts = np.histogram(period[among], edges)[0]
@@ -47,7 +46,7 @@ def draw_episodes(campaign: xr.Dataset, window: float, simulated: bool) -> Itera
     axes.set(ylim=(0, 1.1 * below.max()), ylabel="episodes")
     yield "episode_periods", _with_legend(figure)
 
-    figure, axes = _blank(limits, window, simulated)
+    figure, axes = _blank(limits, simulated)
     many = period.size > _MANY
     for among, colour, marker, name in kinds:
         if not many:
@@ -59,11 +58,10 @@ def draw_episodes(campaign: xr.Dataset, window: float, simulated: bool) -> Itera
     yield "episode_shares", _with_legend(figure)
 
 
-def _blank(limits: tuple[float, float], window: float, simulated: bool) -> tuple[Figure, Axes]:
+def _blank(limits: tuple[float, float], simulated: bool) -> tuple[Figure, Axes]:
     figure = sheet(COLUMN, 3.1, simulated)
     axes = panel(figure, 0.72, 0.65, COLUMN - 0.95, 1.95)
     decades(axes.xaxis, *limits)
-    axes.axvspan(window, limits[1], **LONG_PERIODS)
     axes.set_xlabel(wording.label("period", "period of the episode"))
     axes.grid(True, axis="y")
     return figure, axes
@@ -71,5 +69,6 @@ def _blank(limits: tuple[float, float], window: float, simulated: bool) -> tuple
 
 def _with_legend(figure: Figure) -> Figure:
     place = at(figure, 0.72, 0.22)
-    figure.legend(ncols=2, loc="upper left", bbox_to_anchor=place, borderaxespad=0, handlelength=1.2)
+    if figure.axes[0].get_legend_handles_labels()[0]:
+        figure.legend(ncols=2, loc="upper left", bbox_to_anchor=place, borderaxespad=0, handlelength=1.2)
     return figure

@@ -22,7 +22,7 @@ _PERIOD_TICKS = (100, 300, 1000, 3000, 10000, 30000)
 _LEFT, _TRACE_HEIGHT, _SCALOGRAM_HEIGHT, _GAP = 0.76, 0.85, 1.7, 0.14  # inches
 _CELSIUS = 273.15
 _EPISODE = "#d3e6f5"
-_WINDY = "#f3ecd9"
+_WINDY = "#efeeea"
 
 
 def draw_evidence(fits: xr.Dataset, episodes: Sequence[Episode], simulated: bool) -> Figure:
@@ -51,9 +51,9 @@ def draw_evidence(fits: xr.Dataset, episodes: Sequence[Episode], simulated: bool
         axes.ticklabel_format(axis="y", useOffset=False)
         axes.grid(True, axis="y")
         for episode in episodes:
-            name = "episode" if named and episode is episodes[0] else None
+            name = "periodic episode" if named and episode is episodes[0] else None
             axes.axvspan(*_hours(clock, episode), facecolor=_EPISODE, linewidth=0, zorder=0, label=name)
-        clock.shade(axes, clock.states == WINDY, "windy, not looked at" if named else None, facecolor=_WINDY)
+        clock.shade(axes, clock.states == WINDY, "windy" if named else None, facecolor=_WINDY)
 
     if with_scalogram:
         _draw_scalogram(panels[-1], panel(figure, _LEFT, bottom + 0.56, 3.6, 0.1), fits, clock)

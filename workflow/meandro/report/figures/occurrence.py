@@ -1,4 +1,4 @@
-"""How often the wind meandered, in classes of wind speed, stability and hour."""
+"""How often the wind kept a period or met the usual rule, in classes of wind speed, stability and hour."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -12,6 +12,7 @@ from meandro.report.composite_classes import QUANTITIES, class_name
 from meandro.report.figures.campaign_axes import class_axis, counts_above
 from meandro.report.figures.style import MUTED, PAGE, at, panel, sheet
 from meandro.report.states import Counter, Tally
+from meandro.results.surface_layer import of_turbulence
 
 _STABILITY_EDGES = (-np.inf, 0, 0.1, 0.5, 1, 2, np.inf)
 _SPEED_CLASSES = 5  # below the limit of calm
@@ -42,7 +43,7 @@ def occurrences(campaign: xr.Dataset, hour: FloatArray, low_wind: float) -> list
         "wind_speed": binned(
             np.where(campaign.low_wind.values, speeds, np.nan), np.linspace(0, low_wind, _SPEED_CLASSES + 1)
         ),
-        "stability": binned(campaign.stability.values, np.array(_STABILITY_EDGES)),
+        "stability": binned(of_turbulence(campaign, "stability"), np.array(_STABILITY_EDGES)),
         "hour": {
             f"{each % 24:02}": counter.tally(usable & (whole % 24 == each % 24))
             for each in range(whole.min(), whole.max() + 1)
@@ -69,10 +70,12 @@ def draw_occurrence(occurrence: Occurrence, noun: str, simulated: bool) -> Figur
     episodes, rule = panels = [panel(figure, *corner, width, 1.3) for corner in corners]
     episodes.bar(places, share("confirmed"), 0.7, color="#004d7a")
     if not share("confirmed").any():
-        episodes.text(0.5, 0.5, "no episode", transform=episodes.transAxes, ha="center", color=MUTED)
+        episodes.text(0.5, 0.5, "no periodic episode", transform=episodes.transAxes, ha="center", color=MUTED)
     rule.bar(places - 0.19, share("by_rule"), 0.38, color="#3d94cc", label="measured")
     rule.bar(places + 0.19, share("by_chance"), 0.38, color="#c3c9cf", label="noise alone")
-    for axes, (left, top), title in zip(panels, corners, ("In an episode", "By the usual rule"), strict=True):
+    for axes, (left, top), title in zip(
+        panels, corners, ("In a periodic episode", "By the usual rule"), strict=True
+    ):
         class_axis(axes, list(occurrence.classes), occurrence.quantity)
         counts_above(axes, calm)
         axes.set(ylim=(0, 100), yticks=(0, 25, 50, 75, 100), ylabel=f"% of calm {noun}s")

@@ -8,7 +8,9 @@ from meandro.arrays import FloatArray
 from meandro.report import wording
 from meandro.report.figures.clock_axis import ClockAxis
 from meandro.report.figures.style import BLUE, INK, MUTED, PAGE, at, panel, sheet
+from meandro.report.states import WANDERED, classify_direction
 
+_WANDERED = "#fcecc9"
 _COMPASS = {0: "N", 90: "E", 180: "S", 270: "W"}
 
 
@@ -46,13 +48,14 @@ def draw_wind(fits: xr.Dataset, low_wind: float | None, simulated: bool) -> Figu
     lower.set_yticks(bearings, names, size=8.5)
     lower.set(ylim=(low, high))
     lower.set_ylabel(wording.label("wind_direction", "wind from"))
+    clock.shade(lower, classify_direction(fits) == WANDERED, "wandered", facecolor=_WANDERED)
 
     clock.apply((upper, lower))
     for axes in (upper, lower):
         axes.yaxis.set_label_coords(-0.56 / (width - 1), 0.5)
         axes.grid(True, axis="y")
     place = at(figure, 0.76, 0.08)
-    figure.legend(loc="upper left", bbox_to_anchor=place, borderaxespad=0, ncols=4)
+    figure.legend(loc="upper left", bbox_to_anchor=place, borderaxespad=0, ncols=5)
     return figure
 
 

@@ -10,28 +10,28 @@ import xarray as xr
 
 from meandro.arrays import FloatArray
 from meandro.report.estimates import Estimate, column, estimates
+from meandro.report.findings import Search, searches_of
 from meandro.report.states import STATES, WIND, Counter, State, Tally
 
 _HOUR = np.timedelta64(1, "h")
+_LINES = ("θ", *WIND)  # the direction and the components
+_MEASURES = ("wandering_hours", "direction_range", "sigma_slow")
 
 
 @dataclass(frozen=True)
 class NightRow:
-    """One night: what the search for episodes found, and the FAF's composite of its calm windows."""
+    """One night: its wandering, what the search found, and the FAF's composite of its calm windows."""
 
     name: str
     tally: Tally
-    hours: dict[str, list[State | None]]  # for u and v, a state for each of the calendar's hours
+    hours: dict[str, list[State | None]]  # for each of `_LINES`, a state for each of the calendar's hours
     wind_speed: float  # m/s, the mean of the usable windows
-    p_value: float
-    meandered: bool
+    wandering_hours: float
+    direction_range: float  # degrees; the median of the calm windows, as is `sigma_slow`
+    sigma_slow: float  # m/s
+    search: Search
     periods: list[Estimate]  # s, of its episodes, the most significant first
     m: Estimate
-
-    @property
-    def looked_at(self) -> bool:
-        """Whether the night had enough calm data to be searched."""
-        return not np.isnan(self.p_value)
 
 
 @dataclass(frozen=True)
@@ -56,36 +56,33 @@ class Calendar:
         first = np.minimum(np.floor(start + 0.5), np.floor(self.middle)).astype(int)
         last = np.maximum(np.floor(end - 0.5), np.floor(self.middle)).astype(int)
         self.hours = range(first.min(), last.max() + 1) if night.size else range(0)
-        grid = np.full((names.size, len(self.hours), len(WIND)), -1)
+        grid = np.full((names.size, len(self.hours), len(_LINES)), -1)
+        states = np.column_stack([counter.directions, counter.states])
         for later in range((last - first).max(initial=-1) + 1):
-            np.maximum.at(grid, (night, np.minimum(first + later, last) - self.hours.start), counter.states)
+            np.maximum.at(grid, (night, np.minimum(first + later, last) - self.hours.start), states)
 
         speed, usable = campaign.wind_speed.values, campaign.status.values == "ok"
         periods = _episode_periods(campaign)
-        searched, p_value, meandered = (
-            column(campaign, f"nights_{key}").tolist() for key in ("night", "p_value", "meandered")
-        )
-        found = dict(
-            zip(searched, zip(p_value, meandered, estimates(campaign, "nights_m"), strict=True), strict=True)
-        )
+        searches, m = searches_of(campaign), estimates(campaign, "nights_m")
+        measures = {key: column(campaign, f"nights_{key}") for key in _MEASURES}
+        row_of = {str(name): row for row, name in enumerate(column(campaign, "nights_night"))}
         self.rows: list[NightRow] = []
         by_night = np.split(np.argsort(night, kind="stable"), np.bincount(night).cumsum())
         for position, (name, own) in enumerate(zip(map(str, names), by_night, strict=False)):
-            speeds = speed[own[usable[own]]]
-            p, passed, m = found.get(name, (np.nan, False, Estimate()))
+            speeds, row = speed[own[usable[own]]], row_of[name]
             self.rows.append(
                 NightRow(
-                    name,
-                    counter.tally(own),
-                    {
-                        component: [STATES[state] if state >= 0 else None for state in states]
-                        for component, states in zip(WIND, grid[position].T.tolist(), strict=True)
+                    name=name,
+                    tally=counter.tally(own),
+                    hours={
+                        line: [STATES[state] if state >= 0 else None for state in cells]
+                        for line, cells in zip(_LINES, grid[position].T.tolist(), strict=True)
                     },
-                    speeds.mean() if speeds.size else np.nan,
-                    p,
-                    bool(passed),
-                    periods.get(name, []),
-                    m,
+                    wind_speed=speeds.mean() if speeds.size else np.nan,
+                    search=searches[row],
+                    periods=periods.get(name, []),
+                    m=m[row],
+                    **{key: float(values[row]) for key, values in measures.items()},
                 )
             )
 

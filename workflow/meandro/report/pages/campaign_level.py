@@ -14,7 +14,9 @@ from meandro.report.figures.classes import draw_by_class
 from meandro.report.figures.episodes import draw_episodes
 from meandro.report.figures.gallery import Gallery, Picture
 from meandro.report.figures.occurrence import Occurrence, draw_occurrence, occurrences
+from meandro.report.figures.scales import draw_scales
 from meandro.report.figures.scatter import draw_scatters
+from meandro.report.figures.wandering import draw_wandering
 from meandro.report.levels import Level, limitation
 from meandro.report.pages.calendar import Calendar
 from meandro.report.pages.campaign_verdict import campaign_verdict, standing
@@ -58,22 +60,21 @@ def describe_level(
     shares = (
         occurrences(campaign, calendar.middle, provenance.low_wind or _USUAL_LOW_WIND) if tally.calm else []
     )
-    figures = _figures(campaign, shares, composites, noun, bool(provenance.simulated))
+    figures = _figures(campaign, shares, composites, noun, provenance)
     whole = composites["all"][0] if "all" in composites else None
     faf_error, naf_error = of_wind(campaign, "rmse"), of_wind(campaign, "rmse", "naf")
-    periods = column(campaign, "episodes_period")
     return CampaignLevel(
         level=level,
-        standing=standing(level, calendar.rows, tally),
+        standing=standing(level, campaign),
         verdict=campaign_verdict(
-            campaign, calendar.rows, whole, noun, provenance.low_wind, "level" if level.anchor else None
+            campaign, whole, noun, provenance.low_wind, "level" if level.anchor else None
         ),
         limitation=limitation(campaign),
         calendar=calendar,
         occurrences=shares,
         composites=composites,
         with_epsilon=bool(np.isfinite(column(campaign, "composites_epsilon")).any()),
-        episode_period=Estimate(float(np.median(periods))) if periods.size else Estimate(),
+        episode_period=Estimate(float(campaign.campaign_median_period.values[0])),
         pictures={name: gallery.add(name, figure) for name, figure in figures},
         fitted=int(np.isfinite(faf_error + naf_error).sum()),
         naf_closer=int((naf_error < faf_error).sum()),
@@ -85,13 +86,16 @@ def _figures(
     shares: Sequence[Occurrence],
     composites: Mapping[str, list[CompositeClass]],
     noun: str,
-    simulated: bool,
+    provenance: Provenance,
 ) -> Iterator[tuple[str, Figure]]:
-    window = window_length(campaign)
+    window, simulated = window_length(campaign), bool(provenance.simulated)
+    yield from draw_wandering(campaign, noun, provenance.wandering_limit, simulated)
+    if scales := draw_scales(campaign, noun, provenance.split, simulated):
+        yield "scales", scales
     for each in shares:
         yield f"share_by_{each.name}", draw_occurrence(each, noun, simulated)
     yield from draw_scatters(campaign, composites.get("wind_speed", []), window, simulated)
-    yield from draw_episodes(campaign, window, simulated)
+    yield from draw_episodes(campaign, simulated)
     for by in ("stability", "hour"):
         if any(each.fits for each in composites.get(by, [])):
             for component in WIND:

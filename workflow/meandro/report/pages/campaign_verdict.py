@@ -1,112 +1,152 @@
-"""The answer at the top of the campaign's page: on how many nights, and how many would pass by chance."""
+"""The answer at the top of the campaign's page: the table `campaign`, in words."""
 
 import math
-from collections.abc import Sequence
+from collections import Counter as Frequencies
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy.special import bdtrc
 
 from meandro.report import wording
 from meandro.report.composite_classes import ClassFit, CompositeClass
 from meandro.report.estimates import column
-from meandro.report.findings import worded
+from meandro.report.findings import searches_of, worded
 from meandro.report.levels import Level
-from meandro.report.pages.calendar import NightRow
-from meandro.report.pages.night_verdict import SIGNIFICANT, Remark, Verdict, nothing_usable, usual_rule
+from meandro.report.pages.night_verdict import Remark, Verdict, never_calm, nothing_usable, usual_rule
 from meandro.report.pages.tower_verdict import Standing
-from meandro.report.states import WIND, Counter, Tally
-from meandro.report.wording import count, number
+from meandro.report.states import WIND, Counter
+from meandro.report.wording import count, degrees, number, p_statement
+from meandro.results.tables import stored_table
+
+_MOST_KINDS = 3  # of smoothing that are named
+Row = Mapping[str, Any]  # a level's row of the table `campaign`
 
 
 def campaign_verdict(
     campaign: xr.Dataset,
-    nights: Sequence[NightRow],
     site: CompositeClass | None,
     noun: str,
     low_wind: float | None,
     whole: str | None = None,
 ) -> Verdict:
-    """On how many nights the wind meandered.
+    """How much one level's wind wandered, and on how many nights it kept a period.
 
     `site` is the composite of all calm windows. `whole` is what to call a part of a campaign, as in 'level'.
     """
-    tally, span = Counter(campaign).tally(), wording.span_noun(campaign.attrs)
-    if not tally.usable:
-        return nothing_usable(campaign, f"this {whole or 'campaign'}")
-    data = Remark("The data", _data(nights, tally, noun, span))
-    if not tally.calm:
-        speeds = wording.extent(campaign.wind_speed.values[campaign.status.values == "ok"])
-        limit = f" Meandering is looked for below {low_wind:g} m/s." if low_wind else ""
-        wind = Remark("The wind", f"The mean wind was {speeds} m/s.{limit}")
-        return Verdict(f"Not looked at: every usable {noun} was windy.", (wind, data))
-    looked_at = [night for night in nights if night.looked_at]
-    found = sum(night.meandered for night in looked_at)
-    tail = _by_chance(found, len(looked_at))
-    remarks = (
-        Remark("By chance", _chance(looked_at, found, tail, span) if looked_at else ""),
-        Remark("Episodes", _episodes(campaign, tally, noun)),
-        Remark(f"The {whole or 'site'}'s composite", _composite(site, noun) if site else ""),
-        Remark("The usual rule", usual_rule(tally, noun)),
-        data,
+    row, span = _row(campaign), wording.span_noun(campaign.attrs)
+    searched = row["searched_nights"]
+    search = [
+        Remark("The search for a period", _chance(row, span) if searched else ""),
+        Remark("Periodic episodes", _episodes(campaign, row)),
+    ]
+    data = Remark("The data", _data(campaign, row, noun, span))
+    if not row["usable_windows"]:
+        nothing = nothing_usable(campaign, f"this {whole or 'campaign'}")
+        if not searched:
+            return nothing
+        return Verdict.of(
+            [f"No {noun} is usable.", _period(row, span, "The wind")], [*nothing.remarks, *search]
+        )
+    if not row["calm_windows"]:
+        sentence, wind = never_calm(campaign, noun, low_wind)
+        return Verdict.of(
+            [sentence, _period(row, span, "The wind") if searched else ""], [wind, *search, data]
+        )
+    return Verdict.of(
+        [_wandering(row, noun), _period(row, span, "It")],
+        [
+            Remark(f"The calm {noun}s", _slow_motion(row, span)),
+            *search,
+            Remark(f"The {whole or 'site'}'s composite", _composite(site, noun) if site else ""),
+            Remark("The usual rule", usual_rule(Counter(campaign).tally(), noun)),
+            data,
+        ],
     )
-    return Verdict(_sentence(found, len(looked_at), tail, span), tuple(each for each in remarks if each.text))
 
 
-def standing(level: Level, nights: Sequence[NightRow], tally: Tally) -> Standing:
-    """A level meandered if its count of nights is beyond chance, or if its best night is."""
-    looked_at = [night for night in nights if night.looked_at]
-    if not looked_at:
-        return Standing(level, tally, False, math.nan)
-    best = min(night.p_value for night in looked_at) * len(looked_at)
-    better = min(best, _by_chance(sum(night.meandered for night in looked_at), len(looked_at)))
-    p_value = best if len(looked_at) == 1 else min(2 * better, 1.0)  # the better of two tests
-    return Standing(level, tally, better < SIGNIFICANT and bool(tally.confirmed), p_value)
+def standing(level: Level, campaign: xr.Dataset) -> Standing:
+    """What a tower's verdict needs of a `campaign` that holds this level alone."""
+    row = _row(campaign)
+    return Standing(
+        level=level,
+        tally=Counter(campaign).tally(),
+        direction_range=row["wandering_direction_range"],
+        episodes=row["episodes"],
+        p_value=row["p_value_corrected"],
+        meandered=row["meandered"],
+        unsearched="; ".join(_reasons(campaign)),
+    )
 
 
-def _by_chance(found: int, looked_at: int) -> float:
-    return float(bdtrc(found - 1, looked_at, SIGNIFICANT)) if found else 1.0
+def _row(campaign: xr.Dataset) -> Row:
+    [row] = stored_table(campaign, "campaign").to_dict("records")
+    return {str(name): value for name, value in row.items()}
 
 
-def _sentence(found: int, looked_at: int, tail: float, span: str) -> str:
-    if not looked_at:
-        return f"Not looked at: no {span} holds enough calm data."
-    if looked_at == 1:
-        return f"{'The wind meandered' if found else 'No episode was found'} on the one {span} looked at."
-    among = f"{found:,} of the {looked_at:,} {span}s looked at"
+def _wandering(row: Row, noun: str) -> str:
+    calm, wandered = row["calm_windows"], row["wandering_windows"]
+    if not wandered:
+        return f"The wind was calm in {count(calm, noun)}, and its direction was steady."
+    among = f"the one calm {noun}" if calm == 1 else f"{wandered:,} of {calm:,} calm {noun}s"
+    usually = "typically " if wandered > 1 else ""
+    return f"The wind wandered in {among}, {usually}over {degrees(row['wandering_direction_range'])}."
+
+
+def _period(row: Row, span: str, subject: str) -> str:
+    searched, found = row["searched_nights"], row["episode_nights"]
+    if not searched:
+        return f"No {span} could be searched for a period."
+    all_of = f"the one {span} searched" if searched == 1 else f"the {searched:,} {span}s searched"
     if not found:
-        return f"No episode was found on any of the {looked_at:,} {span}s looked at."
-    if tail < SIGNIFICANT:
-        return f"The wind meandered on {among}, more than chance would give."
-    return f"Episodes were found on {among}, a count that chance could give."
+        return f"{subject} kept no period on {all_of}."
+    among = all_of if searched == 1 else f"{found:,} of {all_of}"
+    if not row["meandered"]:
+        return f"A periodic episode was found on {among}, which chance could give."
+    if searched == 1:
+        return f"{subject} kept a period on {among}."
+    if row["count_p_value"] <= row["best_night_p_value_corrected"]:
+        return f"{subject} kept a period on {among}, more than chance would give."
+    return f"{subject} kept a period on {among}, and on {row['best_night']} beyond chance."
 
 
-def _chance(nights: Sequence[NightRow], found: int, tail: float, span: str) -> str:
-    best = min(nights, key=lambda night: night.p_value)
-    own = wording.p_statement(best.p_value)
-    if len(nights) == 1:
-        return f"Noise alone would pass on one {span} in twenty. This one has a {own}."
-    expected = round(SIGNIFICANT * len(nights), 2)
-    text = f"Noise alone would pass on 5\u00a0% of {span}s, or {expected:g} of {len(nights):,}."
-    if found:
-        odds = "below 0.001" if tail < 0.001 else f"of {wording.probability(tail)}"
-        text += f" It would give {found:,} or more with a probability {odds}."
-    # A count says little of a short campaign, in which one night can be beyond doubt (Bonferroni).
-    if tail >= SIGNIFICANT and best.p_value * len(nights) < SIGNIFICANT:
-        text += f" But {best.name} stands on its own, even among these {span}s ({own})."
+def _slow_motion(row: Row, span: str) -> str:
+    return (
+        f"The wind wandered for {wording.percent(row['wandering_share'])} of the calm time, and on "
+        f"{row['wandering_nights']:,} of {count(row['calm_nights'], span)} with a calm.\n"
+        f"The median range of the direction was {degrees(row['direction_range'])}, "
+        f"and the median σ of the slow wind {number(row['sigma_slow'])}\u00a0m/s."
+    )
+
+
+def _chance(row: Row, span: str) -> str:
+    searched, found = row["searched_nights"], row["episode_nights"]
+    own = p_statement(row["best_night_p_value"])
+    tries = [f"the {searched:,} {span}s", "both tests"] if searched > 1 else []
+    tries += [f"the {row['searched_levels']} levels"] if row["searched_levels"] > 1 else []
+    if searched == 1:
+        text = f"Noise alone would pass on one {span} in twenty. This one has a {own}."
+    else:
+        expected = round(row["episode_nights_by_chance"], 2)
+        text = f"Noise alone would pass on {expected:g} of {searched:,} {span}s."
+        if found:
+            text += (
+                f" The count of {found:,} has a {p_statement(row['count_p_value'])}, "
+                f"and the best {span}, {row['best_night']}, a {own}."
+            )
+    if found and tries:
+        text += f" Allowing for {wording.listing(tries)} gives a {p_statement(row['p_value_corrected'])}."
     return text
 
 
-def _episodes(campaign: xr.Dataset, tally: Tally, noun: str) -> str:
-    period = column(campaign, "episodes_period")
-    if not period.size:
+def _episodes(campaign: xr.Dataset, row: Row) -> str:
+    if not row["episodes"]:
         return ""
-    text = f"{count(period.size, 'episode')}, in {tally.confirmed:,} of {count(tally.calm, f'calm {noun}')}. "
-    if period.size == 1:
-        text += f"Its period is {number(period[0])}\u00a0s."
-    else:
-        median, extent = number(np.median(period)), wording.extent(period)
-        text += f"The median period is {median}\u00a0s (range {extent}\u00a0s)."
+    median = f"{number(row['median_period'])}\u00a0s"
+    text = f"There is one, with a period of {median}."
+    if row["episodes"] > 1:
+        extent = wording.extent(column(campaign, "episodes_period"))
+        text = f"There are {row['episodes']:,}. Their median period is {median} (range {extent}\u00a0s)."
     if tested := int(np.isfinite(column(campaign, "episodes_ts_p_value")).sum()):
         swung = int(column(campaign, "episodes_ts_swings").sum())
         text += f" Ts swings with the same period in {swung:,} of {tested:,} tested."
@@ -115,29 +155,38 @@ def _episodes(campaign: xr.Dataset, tally: Tally, noun: str) -> str:
 
 def _composite(site: CompositeClass, noun: str) -> str:
     windows = count(site.windows, f"calm {noun}")
-    lines = [f"In {name}: {_fit(fit)}." for name in WIND if (fit := site.fits.get((name, "faf")))]
-    if not lines:
-        return f"None: {windows} {'is' if site.windows == 1 else 'are'} too few."
-    return "\n".join([*lines, f"The FAF of all {windows}, with 95\u00a0% intervals."])
+    fits = {name: text for name in WIND if (fit := site.fits.get((name, "faf"))) and (text := _fit(fit))}
+    if not fits:
+        return f"The {windows} {'does' if site.windows == 1 else 'do'} not bound a fit."
+    lines = [f"In {name}: {fits.get(name, 'not bounded')}." for name in WIND]
+    return "\n".join([*lines, f"This is the FAF of all {windows}, with 95\u00a0% intervals."])
 
 
 def _fit(fit: ClassFit) -> str:
-    period = (
-        f"T*\u00a0=\u00a0{worded(fit.period, 'period')}" if math.isfinite(fit.period.value) else "no period"
+    estimates = (("m", "m", fit.m), ("T_L", "time scale", fit.T_L), ("period", "T*", fit.period))
+    return ", ".join(
+        f"{text}\u00a0=\u00a0{worded(estimate, name)}"
+        for name, text, estimate in estimates
+        if math.isfinite(estimate.value)
     )
-    return f"m\u00a0=\u00a0{worded(fit.m, 'm')}, {period}"
 
 
-def _data(nights: Sequence[NightRow], tally: Tally, noun: str, span: str) -> str:
-    text = (
-        f"{tally.usable:,} of {count(tally.windows, noun)} with data could be used, "
-        f"and {tally.calm:,} of those {'was' if tally.calm == 1 else 'were'} calm."
-    )
-    skipped = [night.tally for night in nights if not night.looked_at]
-    reasons = {
-        "windy throughout": sum(each.usable > 0 and not each.calm for each in skipped),
-        "with too little calm data": sum(each.calm > 0 for each in skipped),
-        f"with no usable {noun}": sum(not each.usable for each in skipped),
-    }
-    told = [f"{count(amount, span)} {why}" for why, amount in reasons.items() if amount]
-    return text + (f"\nNot looked at: {wording.listing(told)}." if told else "")
+def _data(campaign: xr.Dataset, row: Row, noun: str, span: str) -> str:
+    calm = row["calm_windows"]
+    lines = [
+        f"{row['usable_windows']:,} of {count(row['windows'], noun)} with data could be used, "
+        f"and {calm:,} of those {'was' if calm == 1 else 'were'} calm."
+    ]
+    if reasons := _reasons(campaign):
+        told = (f"{why} ({count(times, span)})" for why, times in reasons.most_common())
+        lines.append(f"Not searched: {'; '.join(told)}.")
+    smoothed = Frequencies(each.smoothing for each in searches_of(campaign) if each.done and each.smoothing)
+    if smoothed:
+        found = [f"{what} ({count(times, span)})" for what, times in smoothed.most_common()]
+        found[_MOST_KINDS:] = ["other smoothing"] if found[_MOST_KINDS:] else []
+        lines.append(f"The search found {wording.listing(found)} in the data, and allowed for that.")
+    return "\n".join(lines)
+
+
+def _reasons(campaign: xr.Dataset) -> Frequencies[str]:
+    return Frequencies(each.status for each in searches_of(campaign) if not each.done)

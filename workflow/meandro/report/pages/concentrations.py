@@ -10,8 +10,9 @@ from meandro.report.figures import plumes
 from meandro.report.figures.concentrations import draw_against_replay, draw_exceedance
 from meandro.report.figures.gallery import Gallery, Picture
 from meandro.report.figures.plumes import RUN_LABELS, Scale
-from meandro.report.pages.night_verdict import SIGNIFICANT, Remark
+from meandro.report.pages.night_verdict import Remark
 from meandro.report.pages.plume_text import Rows, Setup, describe_setup
+from meandro.results.significance import SIGNIFICANT
 
 _FEW_HOURS = 50  # with fewer, the 98th percentile lies between the two highest hours
 

@@ -21,6 +21,10 @@ _TABLES = {
     "fits.csv": "a row for each window, component and model",
 }
 _OF_A_CAMPAIGN = _TABLES | {
+    "campaign.csv": "the numbers behind the headline, for each level",
+    "wandering.csv": "a row for each class of wind speed or stability",
+    "scales.csv": "a row for each class, quantity and time scale",
+    "spectra.csv": "a row for each class, component and frequency",
     "pairs.csv": "a row for each window and pair of levels",
     "campaign.nc": "all of these, with units and provenance",
     "concentrations.csv": "a row for each hour, run and arc or receptor",

@@ -18,8 +18,10 @@ from meandro.report.pages.night_level import NightLevel, describe_level
 from meandro.report.pages.plume_text import describe_plume
 from meandro.report.pages.rendering import write_page
 from meandro.report.pages.tower import describe_tower
+from meandro.report.pages.tower_verdict import Standing
 from meandro.report.provenance import Provenance
 from meandro.report.states import window_length
+from meandro.results.significance import among_levels
 
 
 def write_night_page(
@@ -53,8 +55,7 @@ def write_night_page(
             own = Provenance.of(fits.attrs | (of_plume if place == driving else {}))
             parts.append(describe_level(level, autocorrelations, fits, own, gallery.of(level), simulated))
         if len(parts) > 1:
-            standings = [part.standing for part in parts]
-            tower = describe_tower(all_fits, standings, *_profiles(parts), pairs, gallery, simulated)
+            tower = describe_tower(all_fits, _standings(parts), *_profiles(parts), pairs, gallery, simulated)
         if dispersion is not None and "skipped" not in of_plume:
             plume = describe_plume(dispersion, all_fits[driving], gallery, simulated)
     evening, span = date.fromisoformat(attrs["night"]), wording.span_noun(attrs)
@@ -79,6 +80,22 @@ def write_night_page(
         no_plume="Dispersion is switched off." if dispersion is None else of_plume.get("skipped"),
         data=night_downloads(output, links, span),
     )
+
+
+def _standings(parts: Sequence[NightLevel]) -> list[Standing]:
+    p_values, passed = among_levels(np.array([part.search.p_value for part in parts]))
+    return [
+        Standing(
+            level=part.level,
+            tally=part.tally,
+            direction_range=part.direction_range,
+            episodes=len(part.episodes),
+            p_value=p_value,
+            meandered=meandered and part.search.meandered,
+            unsearched=part.search.status,
+        )
+        for part, p_value, meandered in zip(parts, p_values.tolist(), passed.tolist(), strict=True)
+    ]
 
 
 def _profiles(parts: Sequence[NightLevel]) -> tuple[Series, Series]:

@@ -8,13 +8,21 @@ import xarray as xr
 from meandro.report.figures.gallery import Gallery, Picture
 from meandro.report.figures.night import overviews
 from meandro.report.figures.windows import draw_windows
-from meandro.report.findings import Composite, Episode, Pool, calm_composite, episodes_of, pools_of
+from meandro.report.findings import (
+    Composite,
+    Episode,
+    Pool,
+    Search,
+    calm_composite,
+    episodes_of,
+    pools_of,
+    searches_of,
+)
 from meandro.report.levels import Level, limitation
 from meandro.report.pages.night_verdict import Verdict, night_verdict
-from meandro.report.pages.tower_verdict import Standing
 from meandro.report.pages.window_cards import WindowCard, fit_columns, strip_rows, unused_spans, window_cards
 from meandro.report.provenance import Provenance
-from meandro.report.states import Counter
+from meandro.report.states import Counter, Tally
 
 _SCREENED = {
     "spike_count": "wind samples removed as spikes",
@@ -28,7 +36,9 @@ class NightLevel:
     """One level's verdict, figures and windows."""
 
     level: Level
-    standing: Standing
+    tally: Tally
+    search: Search
+    direction_range: float  # degrees, the median of the windows that wandered
     provenance: Provenance
     verdict: Verdict
     limitation: str
@@ -63,14 +73,15 @@ def describe_level(
     """Draw the level's figures, and put its numbers into words."""
     cards = window_cards(fits, draw_windows(autocorrelations, fits, gallery, simulated), level.anchor)
     overlapping = bool((fits.start.values[1:] < fits.end.values[:-1]).any())
-    episodes = episodes_of(fits)
     return NightLevel(
         level=level,
-        standing=Standing(level, Counter(fits).tally(), bool(episodes), float(fits.nights_p_value.values[0])),
+        tally=Counter(fits).tally(),
+        search=searches_of(fits)[0],
+        direction_range=float(fits.nights_wandering_direction_range.values[0]),
         provenance=provenance,
         verdict=night_verdict(fits, provenance.low_wind, "this level" if level.anchor else None),
         limitation=limitation(fits),
-        episodes=episodes,
+        episodes=episodes_of(fits),
         with_temperature="ts" in fits.component.values,
         with_scalogram=bool(np.isfinite(fits.scalogram.values).any()),
         calm=calm_composite(fits),

@@ -1,18 +1,19 @@
 """The answer at the top of a night's page, in a sentence and a few remarks."""
 
 from collections import Counter as Frequencies
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
 
 from meandro.report import wording
-from meandro.report.findings import Episode, calm_composite, episodes_of, worded
-from meandro.report.states import CALM, WINDY, Counter, Tally, recorded
-from meandro.report.wording import count
+from meandro.report.findings import Search, calm_composite, episodes_of, searches_of, worded
+from meandro.report.states import CALM, WANDERED, WINDY, Counter, Tally, recorded
+from meandro.report.wording import count, degrees
 
-SIGNIFICANT = 0.05
 _MOST_SPANS = 4
+_MOST_SPANS_IN_A_HEADLINE = 2
 
 
 @dataclass(frozen=True)
@@ -30,41 +31,51 @@ class Verdict:
     sentence: str
     remarks: tuple[Remark, ...]
 
+    @classmethod
+    def of(cls, sentences: Iterable[str], remarks: Iterable[Remark]) -> "Verdict":
+        """Leave out the sentences and remarks that are empty."""
+        return cls(" ".join(filter(None, sentences)), tuple(each for each in remarks if each.text))
+
 
 def night_verdict(fits: xr.Dataset, low_wind: float | None, whole: str | None = None) -> Verdict:
-    """Whether the wind meandered, when, and how sure that is. `whole` replaces 'this night'."""
-    span = wording.span_noun(fits.attrs)
-    counter = Counter(fits)
-    tally, states = counter.tally(), counter.states
-    noun = wording.window_noun(fits.start.values, fits.end.values)
+    """How widely and when the wind wandered, and whether it kept a period. `whole` replaces 'this night'."""
+    span, counter, [search] = wording.span_noun(fits.attrs), Counter(fits), searches_of(fits)
+    tally, noun = counter.tally(), wording.window_noun(fits.start.values, fits.end.values)
+    searched = Remark("The search for a period", _search(search, span))
     if not tally.usable:
-        return nothing_usable(fits, whole or f"this {span}")
+        nothing = nothing_usable(fits, whole or f"this {span}")
+        if not search.done:
+            return nothing
+        sentences = [f"No {noun} is usable.", _period(fits, search, "The wind")]
+        return Verdict.of(sentences, [*nothing.remarks, searched])
     if not tally.calm:
-        return _never_calm(fits, states[:, 0] == WINDY, tally, noun, low_wind)
-    episodes, p_value = episodes_of(fits), float(fits.nights_p_value.values[0])
-    calm = count(tally.calm, f"calm {noun}")
-    if episodes:
-        sentence = _meandered(episodes)
-        sure = (
-            f"Noise gives evidence this strong on {_how_often(p_value)} of calm {span}s "
-            f"({wording.p_statement(p_value)}). This allows for every period and stretch that was tried."
+        sentence, wind = never_calm(fits, noun, low_wind)
+        used = f"{tally.usable:,} of {count(tally.windows, noun)} with data could be used."
+        return Verdict.of(
+            [sentence, _period(fits, search, "The wind") if search.done else ""],
+            [wind, searched, Remark("The data", used)],
         )
-    elif np.isfinite(p_value):
-        sentence = f"No meandering episode was found in the {span}'s {calm}."
-        sure = (
-            f"The {span}'s p-value is {wording.probability(p_value)}, and an episode needs less than "
-            f"{SIGNIFICANT:g}. Weak, short or slow swings can escape the search."
-        )
-    else:
-        sentence = f"Not looked at: {whole or f'the {span}'} has too little calm data."
-        sure = f"There is no p-value: {calm} of this length cannot tell a swing from noise."
-    return Verdict(
-        sentence,
-        (
-            Remark("How sure", sure),
-            Remark(f"All calm {noun}s", f"{_when(fits, states[:, 0] >= CALM)}.\n{_composite(fits)}"),
-            Remark("The usual rule", usual_rule(tally, noun)),
-        ),
+    calm = counter.directions >= CALM
+    return Verdict.of(
+        [_wandering(fits, counter), _period(fits, search, "It")],
+        [
+            Remark(f"The calm {noun}s", f"{_when(fits, calm)}. {_slow_motion(fits, tally, noun)}"),
+            searched,
+            Remark("The fit", f"{_composite(fits, noun)}\n{usual_rule(tally, noun)}"),
+        ],
+    )
+
+
+def never_calm(fits: xr.Dataset, noun: str, low_wind: float | None) -> tuple[str, Remark]:
+    """The headline where every usable window is windy, and a remark on the wind."""
+    directions = Counter(fits).directions
+    windy = directions == WINDY
+    ranges, speeds = degrees(*fits.direction_range.values[windy]), fits.wind_speed.values[windy]
+    limit = f" It counts as calm below {low_wind:g} m/s." if low_wind else ""
+    return (
+        f"No {'' if windy.all() else 'usable '}{noun} was calm. "
+        f"Within {'an hour' if noun == 'hour' else 'a window'}, the direction ranged over {ranges}.",
+        Remark("The wind", f"The mean wind was {wording.extent(speeds)} m/s.{limit}"),
     )
 
 
@@ -85,15 +96,67 @@ def nothing_usable(fits: xr.Dataset, whole: str) -> Verdict:
     return Verdict(f"No verdict: {whole} has {lack}.", (Remark("Why", text),))
 
 
-def _never_calm(
-    fits: xr.Dataset, windy: np.ndarray, tally: Tally, noun: str, low_wind: float | None
-) -> Verdict:
-    speeds = f"The mean wind was {wording.extent(fits.wind_speed.values[windy])} m/s."
-    limit = f" Meandering is looked for below {low_wind:g} m/s." if low_wind else ""
-    used = f"{tally.usable:,} of {count(tally.windows, noun)} with data could be used."
-    return Verdict(
-        f"Not looked at: every {'' if windy.all() else 'usable '}{noun} was windy.",
-        (Remark("The wind", speeds + limit), Remark("The data", used)),
+def _wandering(fits: xr.Dataset, counter: Counter) -> str:
+    ranges, wandered = fits.direction_range.values, counter.directions == WANDERED
+    if not wandered.any():
+        widest = np.fmax.reduce(ranges[counter.directions == CALM])
+        calm = f"The wind was calm for {wording.hours(fits.nights_calm_hours.values[0])}"
+        if np.isnan(widest):
+            return f"{calm}, and too weak to have a direction."
+        return f"{calm}, and its direction stayed within {degrees(widest)}."
+    starts, ends = fits.start.values[wandered], fits.end.values[wandered]
+    spans = wording.spans(starts, ends)
+    when = wording.listing([f"from {each.replace('–', ' to ')}" for each in spans])
+    if len(spans) > _MOST_SPANS_IN_A_HEADLINE:
+        lasted = wording.hours(fits.nights_wandering_hours.values[0])
+        when = f"for {lasted} between {wording.clock(starts[0])} and {wording.clock(ends[-1])}"
+    return f"The wind wandered {when}, over {degrees(fits.nights_wandering_direction_range.values[0])}."
+
+
+def _period(fits: xr.Dataset, search: Search, subject: str) -> str:
+    if not search.done:
+        return f"No period was looked for: {search.status}."
+    episodes = episodes_of(fits)
+    if not episodes:
+        return f"{subject} kept no period."
+    periods = wording.extent(episode.period.value for episode in episodes) + "\u00a0s"
+    if len(episodes) > 1:
+        return f"{subject} kept a period in {len(episodes)} episodes, of {periods}."
+    return f"{subject} kept a period of {periods} from {episodes[0].span.replace('–', ' to ')}."
+
+
+def _search(search: Search, span: str) -> str:
+    if not search.done:
+        smoothing = f" The data show {search.smoothing}." if search.smoothing else ""
+        return f"The {span} was not searched: {search.status}.{smoothing}"
+    if search.meandered:
+        sure = (
+            f"Noise gives evidence this strong on {_how_often(search.p_value)} of calm {span}s "
+            f"({wording.p_statement(search.p_value)}). "
+            "This allows for every period and stretch that was tried."
+        )
+    else:
+        sure = (
+            f"It found no periodic episode ({wording.p_statement(search.p_value)}). "
+            "Weak, short or slow swings can escape it."
+        )
+    smoothing = (
+        f"\nIt found {search.smoothing} in the data, and allowed for that." if search.smoothing else ""
+    )
+    covered = wording.hours(search.hours)
+    if np.isfinite(search.longest_period):
+        covered += (
+            f", and periods of {wording.extent([search.shortest_period, search.longest_period])}\u00a0s"
+        )
+    return f"The search covered {covered}. {sure}{smoothing}"
+
+
+def _slow_motion(fits: xr.Dataset, tally: Tally, noun: str) -> str:
+    [width], [sigma] = fits.nights_direction_range.values, fits.nights_sigma_slow.values
+    return (
+        f"The wind wandered in {tally.wandered:,} of {count(tally.calm, f'calm {noun}')}.\n"
+        f"The median range of the direction was {degrees(width)}, "
+        f"and the median σ of the slow wind {wording.number(sigma)}\u00a0m/s."
     )
 
 
@@ -105,28 +168,27 @@ def _when(fits: xr.Dataset, chosen: np.ndarray) -> str:
     return f"{len(spans)} spells between {wording.clock(starts[0])} and {wording.clock(ends[-1])}"
 
 
-def _meandered(episodes: list[Episode]) -> str:
-    periods = wording.extent(episode.period.value for episode in episodes) + "\u00a0s"
-    if len(episodes) > 1:
-        return f"The wind meandered in {len(episodes)} episodes, with periods of {periods}."
-    start, end = wording.clock(episodes[0].start), wording.clock(episodes[0].end)
-    return f"The wind meandered from {start} to {end}, with a period of {periods}."
-
-
 def _how_often(p_value: float) -> str:
     return "under 0.1\u00a0%" if p_value < 0.001 else f"about {wording.number(100 * p_value, 1)}\u00a0%"
 
 
-def _composite(fits: xr.Dataset) -> str:
+def _composite(fits: xr.Dataset, noun: str) -> str:
     composite = calm_composite(fits)
     faf = composite.fits["faf"]
-    time_scale = worded(faf.T_L, "T_L")
-    numbers = f"Their composite has m\u00a0=\u00a0{worded(faf.m, 'm')} and a time scale of {time_scale}. "
-    return f"{numbers if composite.fitted else ''}{composite.caution}".strip()
+    known = [
+        f"{text}{worded(estimate, name)}"
+        for text, name, estimate in (("m\u00a0=\u00a0", "m", faf.m), ("a time scale of ", "T_L", faf.T_L))
+        if not np.isnan(estimate.value)
+    ]
+    numbers = f"The calm {noun}s' composite has {wording.listing(known)}. " if known else ""
+    return f"{numbers}{composite.caution}".strip()
 
 
 def usual_rule(tally: Tally, noun: str) -> str:
     """How often the usual rule is met, beside what chance would give."""
     met = f"{tally.by_rule:,} of {count(tally.calm, f'calm {noun}')}"
     chance = f"{tally.by_chance:.1f}" if tally.by_chance < 1 else wording.number(tally.by_chance)
-    return f"m\u00a0>\u00a01 in both u and v holds in {met}. Noise alone would give about {chance}."
+    return (
+        f"The usual rule, m\u00a0>\u00a01 in both u and v, holds in {met}. "
+        f"Noise alone would give about {chance}."
+    )

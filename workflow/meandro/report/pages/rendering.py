@@ -33,6 +33,7 @@ def _environment() -> Environment:
         "number": wording.number,
         "percent": wording.percent,
         "probability": wording.probability,
+        "degrees": wording.degrees,
         "clock": wording.clock,
         "count": wording.count,
         "worded": worded,

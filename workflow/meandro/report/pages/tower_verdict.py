@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from meandro.report import wording
 from meandro.report.levels import Level
-from meandro.report.pages.night_verdict import SIGNIFICANT, Remark, Verdict
+from meandro.report.pages.night_verdict import Remark, Verdict
 from meandro.report.states import Tally
 
 _MOST_NAMED = 3
@@ -14,62 +14,71 @@ _MOST_NAMED = 3
 
 @dataclass(frozen=True)
 class Standing:
-    """What the search made of one level. `p_value` is NaN if it was not looked at."""
+    """How one level wandered, and what the search made of it."""
 
     level: Level
     tally: Tally
-    meandered: bool
-    p_value: float
+    direction_range: float  # degrees, the median of the windows that wandered
+    episodes: int
+    p_value: float  # allowing for the levels tried; NaN if this one was not searched
+    meandered: bool  # by that p-value
+    unsearched: str  # why not
 
 
 def tower_verdict(standings: Sequence[Standing], together: str, noun: str) -> Verdict:
-    """At which levels the wind meandered. `together` says which of them swing together."""
+    """At which levels the wind wandered, and kept a period. `together` says which of them swing together."""
     searched = [each for each in standings if not math.isnan(each.p_value)]
-    # Each level is one more try. Bonferroni's bound holds however alike the levels are.
-    chance = min([1.0, *(each.p_value * len(searched) for each in searched)])
-    sure = (
-        f"Allowing for the {wording.count(len(searched), 'level')} tried, the best has a "
-        f"{wording.p_statement(chance)}. Levels stand in the same air, so one does not confirm another."
-    )
-    missed = [f"{each.level.label} {_why(each.tally, noun)}." for each in standings if each not in searched]
+    working = [each for each in standings if each.tally.usable]
+    missed = [
+        f"{each.level.label}: {each.unsearched if each.tally.windows else 'no data'}."
+        for each in standings
+        if math.isnan(each.p_value)
+    ]
     remarks = (
-        Remark("How sure", sure if searched else ""),
+        Remark("The search for a period", _how_sure(searched) if searched else ""),
         Remark("Swinging together", together),
-        Remark("Not looked at", "\n".join(missed)),
+        Remark("Not searched", "\n".join(missed)),
     )
-    return Verdict(_sentence(standings, searched, chance), tuple(each for each in remarks if each.text))
+    if not working and not searched:
+        return Verdict.of(["No verdict: no level has a usable window."], remarks)
+    calm = any(each.tally.calm for each in working)
+    period = _period(standings, searched, "It" if calm else "The wind") if searched or calm else ""
+    return Verdict.of([_wandering(standings, working, noun), period], remarks)
 
 
-def _sentence(standings: Sequence[Standing], searched: Sequence[Standing], chance: float) -> str:
-    if not any(each.tally.usable for each in standings):
-        return "No verdict: no level has a usable window."
+def _wandering(standings: Sequence[Standing], working: Sequence[Standing], noun: str) -> str:
+    if wandered := [each for each in working if each.tally.wandered]:
+        ranges = wording.degrees(*(each.direction_range for each in wandered))
+        return f"The wind wandered at {_where(wandered, standings)}, over {ranges}."
+    if calm := [each for each in working if each.tally.calm]:
+        return f"The wind was calm at {_where(calm, standings)}, and its direction was steady."
+    return f"No level had a {'calm' if working else 'usable'} {noun}."
+
+
+def _period(standings: Sequence[Standing], searched: Sequence[Standing], subject: str) -> str:
     if not searched:
-        return "Not looked at: no level has enough calm data."
-    found = [each.level.label for each in searched if each.meandered]
-    among = "the one level looked at" if len(searched) == 1 else f"the {len(searched)} levels looked at"
-    if not found:
-        claim = "No more episodes than chance would give were" if _any_episode(searched) else "No episode was"
-        return f"{claim} found at {among}."
-    if len(found) == len(standings):
-        where = "both levels" if len(found) == 2 else f"all {len(found)} levels"
-    elif len(found) == len(searched):
-        where = f"{wording.listing(found)}, {among}" if len(found) <= _MOST_NAMED else among
-    else:
-        where = f"{len(found)} of {among}" + (
-            f": {wording.listing(found)}" if len(found) <= _MOST_NAMED else ""
-        )
-    if chance < SIGNIFICANT:
-        return f"The wind meandered at {where}."
-    return f"Episodes were found at {where}. Among so many levels, chance could give that."
+        return "No level could be searched for a period."
+    if found := [each for each in searched if each.meandered]:
+        return f"{subject} kept a period at {_where(found, standings)}."
+    if any(each.episodes for each in searched):
+        return "There were no more periodic episodes than chance would give."
+    only = (
+        "" if len(searched) == len(standings) else f" at the {wording.count(len(searched), 'level')} searched"
+    )
+    return f"{subject} kept no period{only.replace(' 1 ', ' one ')}."
 
 
-def _any_episode(standings: Sequence[Standing]) -> bool:
-    return any(each.tally.confirmed for each in standings)
+def _where(some: Sequence[Standing], standings: Sequence[Standing]) -> str:
+    if len(some) == len(standings):
+        return "both levels" if len(some) == 2 else f"all {len(some)} levels"
+    if len(some) <= _MOST_NAMED:
+        return wording.listing([each.level.label for each in some])
+    return f"{len(some)} of the {len(standings)} levels"
 
 
-def _why(tally: Tally, noun: str) -> str:
-    if not tally.windows:
-        return "has no data"
-    if not tally.usable:
-        return f"has no usable {noun}"
-    return "has too little calm data" if tally.calm else "was windy throughout"
+def _how_sure(searched: Sequence[Standing]) -> str:
+    best = wording.p_statement(min(each.p_value for each in searched))
+    text = f"Allowing for the {wording.count(len(searched), 'level')} tried, the best has a {best}."
+    if doubtful := [each.level.label for each in searched if each.episodes and not each.meandered]:
+        text += f" Chance could give what was found at {wording.listing(doubtful)}."
+    return f"{text} Levels stand in the same air, so one does not confirm another."

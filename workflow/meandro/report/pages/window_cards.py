@@ -1,7 +1,7 @@
 """What the night's page says of each window: its place in the strip, its statistics and its fits."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -11,11 +11,33 @@ import xarray as xr
 from meandro.report import wording
 from meandro.report.figures.gallery import Picture
 from meandro.report.levels import limitation
-from meandro.report.states import STATES, WIND, State, by_evidence, classify, recorded
+from meandro.report.states import (
+    CALM,
+    STATES,
+    WIND,
+    State,
+    by_evidence,
+    classify,
+    classify_direction,
+    recorded,
+)
 from meandro.results.variables import VARIABLES
 
 _FIT_COLUMNS = ("m", "T_L", "period", "epsilon", "rmse")
-_STATISTICS = ("sigma_u", "sigma_v", "sigma_w", "u_star", "heat_flux", "obukhov_length", "stability")
+_WHOLE = (
+    *("coverage", "wind_speed", "wind_direction", "sigma_u", "sigma_v", "sigma_w"),
+    *("u_star", "heat_flux", "obukhov_length", "stability", "epsilon_inertial"),
+)
+_SLOW = ("direction_range", "sigma_direction", "scalar_speed", "sigma_slow", "slow_share")
+_FAST = ("u_star_fast", "heat_flux_fast", "obukhov_length_fast", "stability_fast")
+# Where a symbol alone would not say which quantity it is.
+_LABELS = {
+    "direction_range": "direction's range",
+    "sigma_slow": "slow σ",
+    "slow_share": "slow share of the variance",
+    "epsilon_inertial": "ε, inertial range",
+    **{name: VARIABLES[name.removesuffix("_fast")].symbol for name in _FAST},  # under a heading of their own
+}
 _COMPONENT_NAMES = {"u": "along the wind", "v": "across the wind", "ts": "sonic temperature"}
 _MOST_IN_A_ROW = 24  # what a phone's width can hold
 # A flag that is not named here is shown by its own name.
@@ -54,6 +76,14 @@ class ComponentCard:
 
 
 @dataclass(frozen=True)
+class Statistic:
+    """A value with its unit, under a short `label`."""
+
+    label: str
+    text: str
+
+
+@dataclass(frozen=True)
 class WindowCard:
     """One window, as text. `unused` says why it has no fits, and is empty for a usable window."""
 
@@ -62,8 +92,12 @@ class WindowCard:
     hour: str  # above the strip; only for a window that is the first to start in its hour
     unused: str
     speed: str
+    direction: State
+    direction_range: str
     states: dict[str, State]
-    statistics: dict[str, str]
+    statistics: dict[str, Statistic]
+    slow: dict[str, Statistic]
+    fast: dict[str, Statistic]  # only of a calm window
     cautions: list[str]
     components: dict[str, ComponentCard]
     featured: bool  # unfolded from the start
@@ -73,7 +107,7 @@ def window_cards(
     fits: xr.Dataset, pictures: Mapping[tuple[int, str], Picture], anchor: str
 ) -> list[WindowCard]:
     """A card for each window. `pictures` holds the figure of each fit, and `anchor` is the level's."""
-    states, cards = classify(fits), []
+    states, directions, cards = classify(fits), classify_direction(fits), []
     fitted, with_data = {window for window, _ in pictures}, recorded(fits)
     featured = next((window for window in by_evidence(fits) if window in fitted), None)
     order = ("window", "component", "model")
@@ -94,8 +128,12 @@ def window_cards(
                 hour=hours[window],
                 unused=_why_unused(str(row["status"]), with_data[window]),
                 speed=wording.MISSING if math.isnan(row["wind_speed"]) else f"{row['wind_speed']:.1f}",
+                direction=STATES[directions[window]],
+                direction_range=wording.degrees(row["direction_range"]),
                 states={name: STATES[state] for name, state in zip(WIND, states[window], strict=True)},
-                statistics=_statistics(row),
+                statistics=_statistics(row, _WHOLE),
+                slow=_statistics(row, _SLOW),
+                fast=_statistics(row, _FAST if directions[window] >= CALM else ()),
                 cautions=_window_cautions(row, limited),
                 components={
                     name: _component_card(
@@ -153,17 +191,20 @@ def _hour_labels(starts: np.ndarray) -> list[str]:
     return labels
 
 
-def _statistics(row: Mapping) -> dict[str, str]:
-    known = {"coverage": wording.percent(row["coverage"])}
-    if math.isfinite(row["wind_speed"]):
-        known["wind_speed"] = f"{row['wind_speed']:.2f} {wording.unit('wind_speed')}"
-        known["wind_direction"] = (
-            f"{np.round(row['wind_direction']) % 360:.0f}{wording.unit('wind_direction')}"
-        )
-    for name in (*_STATISTICS, "epsilon_inertial"):
-        if not math.isnan(row[name]):
-            known[name] = f"{wording.number(row[name])} {wording.unit(name)}"
-    return known
+def _statistics(row: Mapping, names: Sequence[str]) -> dict[str, Statistic]:
+    return {
+        name: Statistic(_LABELS.get(name) or VARIABLES[name].symbol or name, _with_unit(name, row[name]))
+        for name in names
+        if not math.isnan(row[name])
+    }
+
+
+def _with_unit(name: str, value: float) -> str:
+    if name in ("coverage", "slow_share"):
+        return wording.percent(value)
+    if wording.unit(name) == "°":
+        return wording.degrees(np.round(value) % 360 if name == "wind_direction" else value)
+    return f"{f'{value:.2f}' if name.endswith('speed') else wording.number(value)} {wording.unit(name)}"
 
 
 def _window_cautions(row: Mapping, limited: bool) -> list[str]:
