@@ -17,11 +17,12 @@ def with_composites(campaign):
     rows = pd.DataFrame(
         [(*each, component, model) for each in classes for component in "uv" for model in ("faf", "naf")],
         columns=["by", "low", "high", "windows", "m", "period", "component", "model"],
-    ).assign(T_L=100.0, epsilon=1e-4, wind_speed=0.7)
+    ).assign(T_L=100.0, sigma=0.35, epsilon=1e-4, wind_speed=0.7)
     rows["status"] = np.select([rows.windows == 0, rows.m.isna()], ["no windows", "too few windows"], "ok")
     for name in ("m", "T_L", "period"):
         rows[f"{name}_low"], rows[f"{name}_high"] = rows[name] / 2, rows[name] * 2
     rows.loc[rows.m < 1, ["m_low", "period_high"]] = 0, np.inf
+    rows.loc[(rows.m < 1) & (rows.model == "naf"), "period"] = np.nan
     return campaign.drop_dims("composites", errors="ignore").assign(
         {f"composites_{name}": ("composites", rows[name].to_numpy()) for name in rows}
     )

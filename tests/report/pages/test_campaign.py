@@ -82,6 +82,7 @@ def test_the_table_of_composites_marks_long_periods_and_thin_classes(write, camp
         "2.0 (1.0 to 4.0)",
         "100 (50 to 200)",
         "900 (450 to 1800)",
+        "0.35",
         "1.0×10⁻⁴",
     ]
     assert rows[4][:3] == ["0–1", "2", "too few windows"]
@@ -93,6 +94,7 @@ def test_the_table_of_composites_marks_long_periods_and_thin_classes(write, camp
         "100 (50 to 200)",
         "5000† (2500 to open)",
     ]
+    assert rows[6][5] == "not bounded (2500 to open)"
     assert len(rows) == 9  # the empty class at the end is left out
     assert len(page.one("#composites").all("img")) == 2
 
@@ -131,6 +133,12 @@ def test_every_episode_is_in_the_histogram_under_its_period():
     ]
     assert heights == [1, 2, 2, 1]
     assert sum(axes.containers[1].datavalues) == 1
+
+
+def test_the_mean_spectra_of_u_and_v_stand_on_the_page(write):
+    page = write(campaign_of([moved(analysed()[1], days) for days in range(2)]))
+    shown = [image.attrs["src"] for image in page.one("#spectra").all("img")]
+    assert shown[:2] == ["figures/spectra_u.png", "figures/spectra_v.png"]
 
 
 def test_a_windy_campaign_gets_a_sentence_in_place_of_empty_charts(write):

@@ -33,7 +33,8 @@ def test_the_count_is_held_against_chance_among_the_nights_searched(found, tail,
     headline, remarks = said(campaign_of([moved(night, days) for days, night in enumerate(nights)]))
     assert headline == f"The wind wandered in {found} of 10 calm hours, typically over 120°. {sentence}"
     assert (
-        f"0.5 of 10 nights. The count of {found} has a p-value {tail}" in remarks["The search for a period"]
+        f"0.5 of 10 nights. The count of {found} has a p-value of {tail}"
+        in remarks["The search for a period"]
     )
     assert "Not searched: no calm wind (2 nights)." in remarks["The data"]
 

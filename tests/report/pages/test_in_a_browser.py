@@ -85,7 +85,7 @@ def test_the_table_sorts_both_ways_with_missing_values_last(page):
 
 def test_a_reader_can_walk_from_the_campaign_through_the_nights_and_back(page, results):
     follow(page, f"#calendar a[title='{CALM}']")
-    assert page.inner_text("#verdict").startswith("The wind wandered")
+    assert "It kept a period" in page.inner_text("#verdict")
     follow(page, "[rel=next]")
     assert page.inner_text("#verdict").startswith("No hour was calm")
     follow(page, "text=All nights")

@@ -215,7 +215,7 @@ def test_a_slow_2d_record_by_day_has_nothing_empty_and_is_not_called_a_night(wri
     window = page.one("#window-1")
     assert [each.text for each in window.all("dt")] == [
         *("coverage", "U", "direction", "σu", "σv"),
-        *("direction's range", "σθ", "scalar speed", "slow σ", "slow share of the variance"),
+        *("direction's range", "σθ", "scalar speed", "slow σ"),
     ]
     assert "Temperature" not in window.text and "Inertial" not in window.text
     assert page.one(".rejections").text == "19:00–20:00, rejected: <b>ird on the boom"

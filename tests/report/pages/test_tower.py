@@ -61,7 +61,7 @@ def test_a_night_has_one_verdict_and_its_strips_stand_as_on_the_tower(night):
     signs = ["".join(each.text for each in strip.all("span")) for strip in night.all(".strip")]
     assert signs == ["· 40°··· 40°··×××", "–––––––––", "↔ 120°·●↔ 120°·●· 40°··"]
     remarks = night.all(".remarks")[0].text
-    assert "p-value 0.004" in remarks and "mid (8 m): no data." in remarks  # twice the lowest's 0.002
+    assert "p-value of 0.004" in remarks and "mid (8 m): no data." in remarks  # twice the lowest's 0.002
 
 
 def test_each_level_has_its_own_details_figures_and_ids(night):

@@ -22,6 +22,7 @@ class CompositeFit:
     m: Estimate
     T_L: Estimate
     period: Estimate
+    sigma: float  # m/s, with the turbulence
     acf: FloatArray
 
 
@@ -193,7 +194,7 @@ def worded(estimate: Estimate, name: str) -> str:
     value = wording.number(estimate.value) + (f"\u00a0{unit}" if unit else "")
     interval = estimate.interval(zero_is_open=name != "m")
     if interval and math.isnan(estimate.value):
-        return "not bounded"
+        value = "not bounded"
     return f"{value} ({interval})" if interval else value
 
 
@@ -215,6 +216,7 @@ def _composite(fits: xr.Dataset, row: dict, faf_period: str) -> Composite:
             _estimate(row, f"{prefix}m"),
             _estimate(row, f"{prefix}T_L"),
             _estimate(row, f"{prefix}period" if prefix else faf_period),
+            float(row.get(f"{prefix}sigma", math.nan)),
             row[f"{model}_acf"],
         )
         for model, prefix in _PREFIXES.items()

@@ -82,6 +82,11 @@ def probability(value: float) -> str:
     return "< 0.001" if value < 0.001 else number(value) if not value < 0.01 else f"{value:.3f}"
 
 
+def a_p_value(value: float) -> str:
+    """For use in a sentence, as in 'a p-value of 0.03' and 'a p-value below 0.001'."""
+    return "a p-value " + f"of {probability(value)}".replace("of <", "below")
+
+
 def p_statement(value: float) -> str:
     """As in 'p-value 0.03'. A bare p is the models' decay rate."""
     return f"p-value {probability(value)}".replace(" ", "\u00a0")

@@ -13,6 +13,7 @@ from meandro.report.estimates import Estimate, column
 from meandro.report.figures.classes import draw_by_class
 from meandro.report.figures.episodes import draw_episodes
 from meandro.report.figures.gallery import Gallery, Picture
+from meandro.report.figures.mean_spectra import draw_mean_spectra
 from meandro.report.figures.occurrence import Occurrence, draw_occurrence, occurrences
 from meandro.report.figures.scales import draw_scales
 from meandro.report.figures.scatter import draw_scatters
@@ -95,6 +96,7 @@ def _figures(
     for each in shares:
         yield f"share_by_{each.name}", draw_occurrence(each, noun, simulated)
     yield from draw_scatters(campaign, composites.get("wind_speed", []), window, simulated)
+    yield from draw_mean_spectra(campaign, simulated)
     yield from draw_episodes(campaign, simulated)
     for by in ("stability", "hour"):
         if any(each.fits for each in composites.get(by, [])):

@@ -16,7 +16,7 @@ from meandro.report.levels import Level
 from meandro.report.pages.night_verdict import Remark, Verdict, never_calm, nothing_usable, usual_rule
 from meandro.report.pages.tower_verdict import Standing
 from meandro.report.states import WIND, Counter
-from meandro.report.wording import count, degrees, number, p_statement
+from meandro.report.wording import a_p_value, count, degrees, number
 from meandro.results.tables import stored_table
 
 _MOST_KINDS = 3  # of smoothing that are named
@@ -111,9 +111,10 @@ def _period(row: Row, span: str, subject: str) -> str:
 
 
 def _slow_motion(row: Row, span: str) -> str:
+    nights = f", and on {row['wandering_nights']:,} of {count(row['calm_nights'], span)} with a calm"
     return (
-        f"The wind wandered for {wording.percent(row['wandering_share'])} of the calm time, and on "
-        f"{row['wandering_nights']:,} of {count(row['calm_nights'], span)} with a calm.\n"
+        f"The wind wandered for {wording.percent(row['wandering_share'])} of the calm time"
+        f"{nights if row['calm_nights'] > 1 else ''}.\n"
         f"The median range of the direction was {degrees(row['direction_range'])}, "
         f"and the median σ of the slow wind {number(row['sigma_slow'])}\u00a0m/s."
     )
@@ -121,21 +122,21 @@ def _slow_motion(row: Row, span: str) -> str:
 
 def _chance(row: Row, span: str) -> str:
     searched, found = row["searched_nights"], row["episode_nights"]
-    own = p_statement(row["best_night_p_value"])
+    own = a_p_value(row["best_night_p_value"])
     tries = [f"the {searched:,} {span}s", "both tests"] if searched > 1 else []
     tries += [f"the {row['searched_levels']} levels"] if row["searched_levels"] > 1 else []
     if searched == 1:
-        text = f"Noise alone would pass on one {span} in twenty. This one has a {own}."
+        text = f"Noise alone would pass on one {span} in twenty. This one has {own}."
     else:
         expected = round(row["episode_nights_by_chance"], 2)
         text = f"Noise alone would pass on {expected:g} of {searched:,} {span}s."
         if found:
             text += (
-                f" The count of {found:,} has a {p_statement(row['count_p_value'])}, "
-                f"and the best {span}, {row['best_night']}, a {own}."
+                f" The count of {found:,} has {a_p_value(row['count_p_value'])}, "
+                f"and the best {span}, {row['best_night']}, has {own}."
             )
     if found and tries:
-        text += f" Allowing for {wording.listing(tries)} gives a {p_statement(row['p_value_corrected'])}."
+        text += f" Allowing for {wording.listing(tries)} gives {a_p_value(row['p_value_corrected'])}."
     return text
 
 

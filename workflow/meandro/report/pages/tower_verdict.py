@@ -77,8 +77,8 @@ def _where(some: Sequence[Standing], standings: Sequence[Standing]) -> str:
 
 
 def _how_sure(searched: Sequence[Standing]) -> str:
-    best = wording.p_statement(min(each.p_value for each in searched))
-    text = f"Allowing for the {wording.count(len(searched), 'level')} tried, the best has a {best}."
+    best = wording.a_p_value(min(each.p_value for each in searched))
+    text = f"Allowing for the {wording.count(len(searched), 'level')} tried, the best has {best}."
     if doubtful := [each.level.label for each in searched if each.episodes and not each.meandered]:
         text += f" Chance could give what was found at {wording.listing(doubtful)}."
     return f"{text} Levels stand in the same air, so one does not confirm another."
