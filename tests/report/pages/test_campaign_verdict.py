@@ -56,7 +56,7 @@ def test_one_night_of_two_stands_alone_only_below_a_quarter_of_the_level(p_value
         ),
         (
             ("calm", "windy"),
-            "The wind was calm in 1 hour, and its direction was steady. "
+            "The wind was calm in 1 hour, and its direction typically stayed within 40°. "
             "It kept no period on the one night searched.",
         ),
         (("windy", "windy"), "No hour was calm. Within an hour, the direction ranged over 20°."),

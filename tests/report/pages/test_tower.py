@@ -184,7 +184,7 @@ def test_a_campaign_counts_each_level_apart(fits, tmp_path):
     page = read_page(tmp_path / "index.html")
     assert "2 nights" in page.one("h1").text
     assert [each.text for each in page.one(".verdicts").all("dd")] == [
-        "The wind was calm in 4 hours, and its direction was steady. "
+        "The wind was calm in 4 hours, and its direction typically stayed within 40°. "
         "It kept no period on the 2 nights searched.",
         "No verdict: this level has no data.",
         "The wind wandered in 4 of 6 calm hours, typically over 120°. "

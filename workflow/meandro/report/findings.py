@@ -56,7 +56,7 @@ class Composite:
             return f"The data do not bound the composite's {' or '.join(missing) or 'fit'}."
         if self.fitted and faf.m.interval():
             return ""
-        return "Too few windows for " + ("the composite's intervals." if self.fitted else "a composite.")
+        return "Too few windows " + ("for the composite's intervals." if self.fitted else "to bound a fit.")
 
 
 @dataclass(frozen=True)

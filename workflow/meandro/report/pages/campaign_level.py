@@ -99,7 +99,8 @@ def _figures(
     yield from draw_mean_spectra(campaign, simulated)
     yield from draw_episodes(campaign, simulated)
     for by in ("stability", "hour"):
-        if any(each.fits for each in composites.get(by, [])):
+        # A lone class would repeat the composite of all calm windows.
+        if len(composites.get(by, [])) > 1 and any(each.fits for each in composites[by]):
             for component in WIND:
                 figure = draw_by_class(composites[by], component, QUANTITIES[by], window, simulated)
                 yield f"composites_by_{by}_{component}", figure

@@ -87,7 +87,13 @@ def _row(campaign: xr.Dataset) -> Row:
 def _wandering(row: Row, noun: str) -> str:
     calm, wandered = row["calm_windows"], row["wandering_windows"]
     if not wandered:
-        return f"The wind was calm in {count(calm, noun)}, and its direction was steady."
+        width = row["direction_range"]
+        how = (
+            "too weak to have a direction"
+            if math.isnan(width)
+            else f"its direction typically stayed within {degrees(width)}"
+        )
+        return f"The wind was calm in {count(calm, noun)}, and {how}."
     among = f"the one calm {noun}" if calm == 1 else f"{wandered:,} of {calm:,} calm {noun}s"
     usually = "typically " if wandered > 1 else ""
     return f"The wind wandered in {among}, {usually}over {degrees(row['wandering_direction_range'])}."

@@ -51,7 +51,7 @@ def _wandering(standings: Sequence[Standing], working: Sequence[Standing], noun:
         ranges = wording.degrees(*(each.direction_range for each in wandered))
         return f"The wind wandered at {_where(wandered, standings)}, over {ranges}."
     if calm := [each for each in working if each.tally.calm]:
-        return f"The wind was calm at {_where(calm, standings)}, and its direction was steady."
+        return f"The wind was calm at {_where(calm, standings)}, and did not wander."
     return f"No level had a {'calm' if working else 'usable'} {noun}."
 
 
