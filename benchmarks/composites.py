@@ -194,14 +194,16 @@ def logged(rng, time_scale, averaging, hours=STATION_HOURS):
     return ((sums[span:] - sums[:-span]) / span)[::30].reshape(hours, 60)
 
 
-def print_stations(count):
+def print_stations(count, only):
     print(
         "| logged each minute | true T_L (s) | detrend | m | m = 0 held (%) | T_L | held (%) | sigma_model |"
     )
     for name, averaging, time_scale, detrend in (
-        *(("means", 60, scale, detrend) for detrend in DETRENDS for scale in (10, 30, 100, 300, 600, 1800)),
-        *((name, span, scale, "none") for name, span in OTHER_LOGGING.items() for scale in (100, 600)),
+        *(("minute means", 60, scale, detrend) for detrend in DETRENDS for scale in (30, 100, 300, 1000)),
+        *((name, span, 300, "none") for name, span in OTHER_LOGGING.items()),
     ):
+        if only not in name:
+            continue
         rng = np.random.default_rng([averaging, time_scale])
         found = [
             meandro.composite(logged(rng, time_scale, averaging), 60, detrend=detrend) for _ in range(count)
@@ -213,10 +215,10 @@ def print_stations(count):
         print(f"| {name} | {time_scale} | {detrend} | {numbers} |", flush=True)
 
 
-def print_sigmas(count):
+def print_sigmas(count, only):
     """The truth is a unit variance under a quarter as much turbulence: σ = 1.12, and a share of 0.2."""
     print("| air | detrend | windows' σ | sigma | fast_share | sigma_model (5–95 %) | m | held (%) |")
-    for air in SIGMA_AIRS:
+    for air in (air for air in SIGMA_AIRS if only in air.name):
         for detrend in DETRENDS:
             rng = np.random.default_rng(zlib.crc32(air.name.encode()))
             sites = [air.make(rng, SITE_HOURS * HOUR)[1].reshape(-1, HOUR) for _ in range(count)]
@@ -234,10 +236,10 @@ def print_sigmas(count):
             print(f"| {air.name} | {detrend} | {numbers} |", flush=True)
 
 
-def print_hours(count):
+def print_hours(count, only):
     print("| real calm hours | m bounded (%) | m and T_L bounded (%) | median upper end of m |")
     rng = np.random.default_rng(1)
-    for hours in (6, 12, 24, 40, 80):
+    for hours in (hours for hours in (10, 20, 40, 80) if only in str(hours)):
         found = [meandro.composite(real(CALM)(rng, hours * HOUR)[1].reshape(-1, HOUR)) for _ in range(count)]
         m, both = np.mean([(each.m >= 0, each.status == "ok") for each in found], axis=0)
         print(f"| {hours} | {100 * m:.0f} | {100 * both:.0f} | {_median(found, 'm_high'):.1f} |", flush=True)
@@ -272,19 +274,20 @@ def main():
     parser.add_argument("--table", choices=tables, help="another table than the first")
     arguments = parser.parse_args()
     if arguments.table:
-        tables[arguments.table](arguments.trials)
+        tables[arguments.table](arguments.trials, arguments.only)
         return
     import lmfit  # noqa: F401  (the stage that fits has loaded it already)
 
     print("A night costs {:.2f} s, and {:.2f} s after the first.".format(*night_cost()))
-    print("| air | true m | 48 hours: m | interval | held (%) | one night: m | interval | held (%) |")
+    print("| air | true m | 48 hours: m | interval | held (%) | one night: interval | held (%) |")
     for air in (air for air in AIRS if arguments.only in air.name):
         truth, *composites = trials(air, arguments.trials)
         cells = [air.name, f"{truth[0]:g}" if air.truth else f"({truth[0]:.2f})"]
         for found in composites:
             m, low, high = np.nanmedian(found[:, 0], axis=0)
             shares = ", ".join(f"{100 * share:.0f}" for share in held(truth, found))
-            cells += [f"{m:.2f}", f"{low:.1f}–{high:.1f}", shares]
+            # A night gives its m only if it is bounded, so the median would be of a selection.
+            cells += [f"{m:.2f}"] * (found is composites[0]) + [f"{low:.1f}–{high:.1f}", shares]
         print("|", " | ".join(cells), "|", flush=True)
 
 

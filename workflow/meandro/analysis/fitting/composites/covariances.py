@@ -66,18 +66,21 @@ def on_common_scale(series: FloatArray, detrend: bool) -> tuple[FloatArray, floa
 
     None if more than half of the series is missing, or if it does not fluctuate.
     """
-    if np.count_nonzero(~np.isnan(series)) < max(FEWEST_BLOCKS, series.size / 2):
+    known = ~np.isnan(series)
+    values = series[known]
+    if values.size < max(FEWEST_BLOCKS, series.size / 2) or values.min() == values.max():
         return None
     rest = detrended(series) if detrend else series
-    if np.nanmin(series) == np.nanmax(series) or np.nanstd(rest) <= _ROUNDING * np.nanstd(series):
+    spread = float(rest[known].std())
+    if spread <= _ROUNDING * values.std():
         return None
-    standard = (rest - np.nanmean(rest)) / np.nanstd(rest)
-    return standard / np.sqrt(_slow_level(standard, detrend)), float(np.nanvar(rest, ddof=1))
+    standard = (rest - rest[known].mean()) / spread
+    return standard / np.sqrt(_slow_level(standard, detrend)), spread**2 * values.size / (values.size - 1)
 
 
 def autocovariance(series: FloatArray, lags: IntArray) -> FloatArray:
     """The ordinary estimator at some lags (samples)."""
-    return sample_acf(series, int(lags[-1]))[lags] * np.nanvar(series)
+    return sample_acf(series, int(lags[-1]))[lags] * series[~np.isnan(series)].var()
 
 
 def _slow_level(standard: FloatArray, detrend: bool) -> float:
