@@ -14,6 +14,7 @@ from meandro.analysis.fitting.composites import campaign_composites, composite_r
 from meandro.analysis.fitting.composites.classes import window_classes
 from meandro.analysis.fitting.composites.expectation import Expectation, turbulence_covariance
 from meandro.analysis.fitting.composites.windowing import mean_periodogram
+from meandro.results.tables import stored_table
 from meandro.results.variables.composites import ROW, VARIABLES
 
 
@@ -352,6 +353,12 @@ def test_the_table_gives_no_value_whose_interval_is_open(table):
         assert np.isfinite(table[f"{name}_high"][table[name].notna()]).all()
     assert table.query("status == 'ok'")[["m", "T_L", "sigma", "fast_share"]].notna().all(axis=None)
     assert table.query("m_low == 0").period.isna().all()
+
+
+def test_the_sigmas_stand_after_the_released_columns():
+    stored = xr.Dataset({name: ("composites", [1]) for name in VARIABLES if name.startswith("composites_")})
+    last = ["period_high", "epsilon", "level", "height", "sigma", "fast_share", "sigma_model"]
+    assert list(stored_table(stored, "composites"))[-7:] == last
 
 
 def test_a_class_with_too_few_windows_says_so_and_has_no_numbers(table):

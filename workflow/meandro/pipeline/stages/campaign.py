@@ -97,8 +97,9 @@ def _dispersions(
 
 def _released_width(table: str, columns: Sequence[str]) -> int:
     """Where `site` stands: last, but for the columns that came after it."""
-    last = {"windows": "temperature_flags", "fits": "fit_flags", "nights": "height"}.get(table)
-    return list(columns).index(last) + 1 if last else len(columns)
+    last = {"windows": "temperature_flags", "fits": "fit_flags"}
+    last |= dict.fromkeys(("nights", "episodes", "composites"), "height")
+    return list(columns).index(last[table]) + 1 if table in last else len(columns)
 
 
 def _shared_attrs(parts: Sequence[xr.Dataset]) -> dict[str, object]:
