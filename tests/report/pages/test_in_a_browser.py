@@ -131,6 +131,14 @@ def test_the_table_of_nights_fits_a_laptops_window(page):
     assert page.evaluate("(frame => frame.scrollWidth <= frame.clientWidth)(nights.parentElement)")
 
 
+def test_a_towers_table_of_nights_fits_too(browser, tmp_path):
+    write_campaign_page(tmp_path / "index.html", campaign_of([fits for _, fits in tower("v v", "rejected")]))
+    page = browser.new_page(viewport={"width": 1100, "height": 800})
+    page.goto((tmp_path / "index.html").as_uri())
+    assert page.evaluate("(frame => frame.scrollWidth - frame.clientWidth)(nights.parentElement)") == 0
+    page.close()
+
+
 def test_a_towers_strip_unfolds_the_level_and_its_window_even_on_a_phone(browser, tmp_path):
     write_night_page(tmp_path / "report.html", tower("v", "rejected"), site=SITE)
     page = browser.new_page(viewport={"width": 390, "height": 844})
