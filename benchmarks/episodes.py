@@ -1,6 +1,6 @@
 """How often the search for episodes is fooled, and how often it finds a swing, as in docs/validation.md.
 
-python benchmarks/episodes.py --nights 500    # the table
+python benchmarks/episodes.py --nights 200    # the tables
 python benchmarks/episodes.py --calibrate     # rewrites chance.json; needed after any change to the search
 """
 
@@ -25,16 +25,16 @@ from meandro.analysis.evidence.episodes.of_series import search_series
 
 CALM = Path(__file__).resolve().parents[2] / "shared" / "calm"
 P_VALUES = [1, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.15, 0.1, 0.07, 0.05, 0.03, 0.02, 0.01]
-CALIBRATION_NIGHTS = {1: 1500, 2: 1200, 4: 1200, 8: 1200, 16: 300}  # by hours
+CALIBRATION_NIGHTS = {1: 1500, 2: 1000, 4: 1000, 8: 1000, 16: 300}  # by hours
 
 
 def calibrate():
     rng, rows = np.random.default_rng(1), []
     for hours, count in CALIBRATION_NIGHTS.items():
         searches = (search_series(*nights.KNEES(rng, hours * HOUR), 1.0) for _ in range(count))
-        ratios = [search.log_ratio(np.zeros(hours, dtype=bool)) for search in searches]
+        ratios = [search.log_ratio() for search in searches if search.scales]
         rows.append(np.quantile(ratios, 1 - np.array(P_VALUES)).round(4).tolist())
-    table = {"pieces": list(CALIBRATION_NIGHTS), "p_value": P_VALUES, "log_ratio": rows}
+    table = {"hours": list(CALIBRATION_NIGHTS), "p_value": P_VALUES, "log_ratio": rows}
     chance.TABLE.write_text(json.dumps(table).replace("], ", "],\n ") + "\n", encoding="utf-8")
 
 
@@ -46,7 +46,7 @@ def search(kind, count, gaps=False, hours=8):
         wind = kind.make(rng, hours * HOUR)
         wind = nights.with_gaps(rng, wind) if gaps else wind
         begun = time.process_time()
-        found.append(meandro.find_episodes(*wind, dt=1.0))
+        found.append(meandro.find_episodes(*wind, dt=kind.dt))
         spent += time.process_time() - begun
     return found, spent / count
 
@@ -59,50 +59,37 @@ def strongest(found):
     return [min(night.episodes, key=lambda episode: episode.p_value) for night in found if night.episodes]
 
 
-def row(kind, count, hours=8, gaps=True):
-    found, cost = search(kind, count, hours=hours)
-    cells = [f"{100 * share(found):.1f}", f"{100 * share(search(kind, count, True)[0]):.1f}" if gaps else ""]
+def row(kind, count, hours=8, gaps=False):
+    found, cost = search(kind, count, gaps, hours)
+    cells = [f"episode {100 * share(found):.1f} %"]
+    cells += [f"smoothing {100 * np.mean([bool(night.smoothing) for night in found]):.0f} %"]
+    cells += [f"not searched {100 * np.mean([night.status != 'ok' for night in found]):.0f} %"]
     if kind.period:
         best = strongest(found)
         held = np.mean([each.period_low <= kind.period <= each.period_high for each in best])
-        cells += [f"{np.median([each.period for each in best]):.0f}", f"{100 * held:.0f}"]
-    name = kind.name + ("" if hours == 8 else f", {hours} hours")
-    print("|", " | ".join([name, *cells, "", ""][:5]), f"| {cost:.2f} |", flush=True)
-
-
-def real_nights():
-    """What the whole analysis finds in each real night that has calm hours."""
-    records = {path.name: (path, {}) for path in sorted(CALM.glob("*.csv.gz"))}
-    records["sonic/solvay"] = CALM.parent / "sonic/solvay", {"columns": "_,_,_,u,v,w,ts"}
-    for name, (path, options) in records.items():
-        found = meandro.analyse(path, temperature=True, **options)
-        print(name, found.nights[["night", "calm_hours", "p_value", "m", "m_low", "m_high"]], sep="\n")
-        print(
-            found.episodes[
-                ["start", "end", "period", "period_low", "period_high", "share", "p_value", "ts_swings", "m"]
-            ].to_string()
-        )
+        cells += [f"period {np.median([each.period for each in best]):.0f} s", f"held {100 * held:.0f} %"]
+        cells += [f"named v {100 * np.mean([each.components == ('v',) for each in best]):.0f} %"]
+    name = kind.name + ("" if hours == 8 else f", {hours} hours") + ", with gaps" * gaps
+    print(name, f"{count} nights", *cells, f"{cost:.2f} s", sep=" | ", flush=True)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--nights", type=int, default=500)
+    parser.add_argument("--nights", type=int, default=200, help="a row of swings has twice as many")
     parser.add_argument("--calibrate", action="store_true")
     parser.add_argument("--only", default="", help="the rows whose name holds this text")
-    parser.add_argument("--real", action="store_true", help="search the real nights instead")
     arguments = parser.parse_args()
-    if arguments.real:
-        return real_nights()
     if arguments.calibrate:
         return calibrate()
-    print("| nights | episode (%) | with gaps (%) | median period (s) | interval holds it (%) | cost (s) |")
-    noise = nights.NOISE + nights.UNSEEN_NOISE
-    for kind in [*nights.SWINGS, *nights.in_real_air(CALM), *noise]:
+    count, noise = arguments.nights, nights.NOISE + nights.UNSEEN_NOISE
+    rows = [(kind, 2 * count) for kind in [*nights.SWINGS, *nights.in_real_air(CALM)]]
+    rows += [(nights.SWINGS[0], 2 * count, 8, True)]
+    rows += [(kind, count) for kind in nights.MORE_SWINGS + noise + nights.SMOOTHED_NOISE]
+    rows += [(nights.NOISE[0], count, hours) for hours in (1, 3, 13)]
+    rows += [(kind, count, 8, True) for kind in noise]
+    for kind, *rest in rows:
         if arguments.only in kind.name:
-            row(kind, arguments.nights, gaps=kind in nights.SWINGS[:1] + noise)
-    if arguments.only in nights.NOISE[0].name:
-        for hours in (1, 3, 13):
-            row(nights.NOISE[0], arguments.nights, hours, gaps=False)
+            row(kind, *rest)
     return None
 
 

@@ -1,4 +1,4 @@
-"""Nights of u and v at 1 Hz with and without a swing, made with none of meandro's code."""
+"""Nights of u and v with and without a swing, made with none of meandro's code."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -82,6 +82,23 @@ def turning(rng, size):
     return np.array([np.cos(direction), np.sin(direction)]) + 0.15 * pair(TURBULENCE)(rng, size)
 
 
+def gusts(rng, size):
+    """Single gusts from any side, six an hour, that rise and die within one to twenty minutes."""
+    wind = np.zeros(size + 1200, complex)
+    for start in rng.integers(size, size=rng.poisson(size / 600)):
+        length = int(60 * 20 ** rng.random())
+        wind[start : start + length] += (
+            rng.exponential() * np.exp(2j * np.pi * rng.random()) * np.hanning(length)
+        )
+    return np.array([wind.real, wind.imag])[:, :size] + 0.1 * pair(TURBULENCE)(rng, size)
+
+
+def heavy_tailed(rng, size):
+    """Red noise driven by Student's shocks with three degrees of freedom, on a wind that dies away."""
+    shocks = lfilter([1], [1, -np.exp(-1 / 400)], rng.standard_t(3, size)) / 25
+    return shocks + 4 * rng.normal() * np.exp(-np.arange(size) / (2 * HOUR))
+
+
 def correlated(night):
     """Correlations of 0.6 to 0.99, of either sign."""
 
@@ -99,6 +116,45 @@ def modulated(night, spread, time_scale):
         keep = np.exp(-1 / time_scale)
         shocks = rng.standard_normal(size) * np.sqrt(1 - keep**2)
         return night(rng, size) * np.exp(spread * lfilter([1], [1, -keep], shocks, zi=[rng.normal()])[0])
+
+    return make
+
+
+def running_means(night, length, step):
+    """As a logger stores the mean of the last `length` seconds, each `step` seconds."""
+
+    def make(rng, size):
+        sums = np.cumsum(night(rng, size + length), axis=1)
+        return (sums[:, length:] - sums[:, :-length])[:, ::step] / length
+
+    return make
+
+
+def as_a_station_logs(night, length, step):
+    """Running means of the speed and of the direction apart, to 0.1 m/s and 1°, about a wind of 0.8 m/s."""
+
+    def parts(rng, size):
+        u, v = night(rng, size)
+        wind = 0.8 + 0.35 * (u + 1j * v)
+        return np.array([abs(wind), wind / abs(wind)])
+
+    def make(rng, size):
+        speed, heading = running_means(parts, length, step)(rng, size)
+        wind = speed.real.round(1) * np.exp(1j * np.radians(np.angle(heading, deg=True).round()))
+        return np.array([wind.real, wind.imag])
+
+    return make
+
+
+def filled_in(night, length, step, held=False):
+    """Means over `length` seconds, put on steps of `step` seconds by straight lines or by repeating them."""
+
+    def make(rng, size):
+        means = running_means(night, length, length)(rng, size + 2 * length)
+        places = (np.arange(0, size, step) + step * rng.integers(length // step)) / length
+        return np.array(
+            [np.interp(places // 1 if held else places, np.arange(row.size), row) for row in means]
+        )
 
     return make
 
@@ -156,11 +212,12 @@ def planted(folder, swing, hours, swinging, components=(0, 1)):
 
 @dataclass(frozen=True)
 class Kind:
-    """A kind of night. `period` (s) is its swing's, if it has one."""
+    """A kind of night. `period` (s) is its swing's, if it has one, and `dt` (s) its samples' step."""
 
     name: str
     make: Callable
     period: float | None = None
+    dt: float = 1.0
 
 
 EXPONENTIALS = either(*(slope(2, time_scale) for time_scale in (30, 100, 300, 600)))
@@ -169,7 +226,7 @@ KNEES = either(
     *(
         mixed(*((variance, slope(exponent, corner)) for variance, exponent in parts))
         for parts in ([(1, 2)], [(1, 4)], [(1, 4), (0.1, 2)])
-        for corner in (100, 300, 1000)
+        for corner in (100, 300)
     )
 )
 TWO_SCALES = pair(mixed((1, slope(2, 600)), (0.5, slope(2, 10))))
@@ -185,13 +242,34 @@ NOISE = [
     Kind("correlated u and v", correlated(EXPONENTIALS)),
     Kind("changing variance (ln σ by 0.7 over 2 h)", modulated(EXPONENTIALS, 0.7, 7200)),
     Kind("strong bursts (ln σ by 0.8 over 400 s)", modulated(EXPONENTIALS, 0.8, 400)),
+    Kind("jumps between two states", pair(telegraph)),
+    Kind("a wandering direction", turning),
 ]
 # Nothing in the method was chosen with these in view.
-UNSEEN_NOISE = [Kind("jumps between two states", pair(telegraph)), Kind("a wandering direction", turning)]
+UNSEEN_NOISE = [Kind("single gusts", gusts), Kind("heavy tails on a dying wind", pair(heavy_tailed))]
+SMOOTHED_NOISE = [
+    *(
+        Kind(f"running means of {length} s each {step} s", running_means(EXPONENTIALS, length, step), dt=step)
+        for step in (10, 60)
+        for length in (60, 120, 180, 300, 600)
+    ),
+    *(
+        Kind(f"a station's means of {length} s", as_a_station_logs(EXPONENTIALS, length, 60), dt=60)
+        for length in (120, 600)
+    ),
+    Kind("means of 300 s, interpolated", filled_in(EXPONENTIALS, 300, 60), dt=60),
+    Kind("means of 300 s, held", filled_in(EXPONENTIALS, 300, 60, held=True), dt=60),
+]
 SANTAREM = mixed((1, faf(2.7, 1800)), (0.25, TURBULENCE))
 SWINGS = [
     Kind("m = 2.7, 1800 s, under turbulence", pair(SANTAREM), 1800),
     Kind("m = 2.7, 1800 s, in v alone", pair(mixed((1, slope(2, 300)), (0.25, TURBULENCE)), SANTAREM), 1800),
+]
+SHARP_IN_V = pair(lambda rng, size: 3 + slope(2, 300)(rng, size), mixed((1, slope(2, 300)), (2, faf(8, 900))))
+MORE_SWINGS = [
+    Kind("m = 8, 900 s, in v alone of a mean wind", SHARP_IN_V, 900),
+    Kind("m = 6, 5400 s, under turbulence", pair(mixed((1, faf(6, 5400)), (0.25, TURBULENCE))), 5400),
+    Kind("m = 2.7, 1800 s, in running means of 120 s", running_means(pair(SANTAREM), 120, 60), 1800, 60),
 ]
 
 

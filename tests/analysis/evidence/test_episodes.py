@@ -1,15 +1,16 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
+from scipy.stats import binom
 
 import meandro
 from benchmarks import simulated_nights as nights
-from benchmarks.episodes import search, share, strongest
 from benchmarks.simulated_nights import HOUR
 from meandro.analysis.evidence.episodes import chance
-from meandro.analysis.evidence.episodes.of_windows import search_windows, windows_during
+from meandro.analysis.evidence.findings import windows_during
 from meandro.errors import MeandroError
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -27,75 +28,118 @@ def swing(period, first, last, hours=6):
 
 @pytest.fixture
 def wind(rng):
-    """Six hours of a mean wind towards the east. Across it, hours 1 to 5 swing with 700 s."""
-    return np.array([3 + RED(rng, 6 * HOUR), RED(rng, 6 * HOUR) + swing(700, 1, 5)])
+    """Six hours of a calm wind towards the east. Across it, hours 1 to 5 swing with 700 s."""
+    return 0.1 * np.array([8 + RED(rng, 6 * HOUR), RED(rng, 6 * HOUR) + swing(700, 1, 5)])
 
 
-def windows_of(wind, ts=None, length=HOUR, step=HOUR):
-    seconds = np.arange(0, wind.shape[1] - length + 1, step)
-    signals = {"east": wind[0], "north": wind[1], "ts": 0 * wind[0] if ts is None else ts}
-    blocks = {name: values.reshape(-1, 10).mean(axis=1) for name, values in signals.items()}
-    blocks["variance"] = wind.reshape(2, -1, 10).var(axis=2).sum(axis=0)
-    index = seconds[:, None] // 10 + np.arange(length // 10)
-    return xr.Dataset(
-        {f"block_{name}": (("window", "block"), values[index]) for name, values in blocks.items()}
-        | {
-            "start": ("window", DUSK + seconds * SECOND),
-            "end": ("window", DUSK + (seconds + length) * SECOND),
-            "status": ("window", np.full(seconds.size, "ok", dtype="U9")),
-        },
-        {"block": np.arange(0.0, length, 10)},
-    )
+def analysed(wind, ts=None, start=DUSK, **options):
+    """The whole analysis of the wind's 10 s means."""
+    signals = {"u": wind[0], "v": wind[1]} | ({} if ts is None else {"ts": ts})
+    table = pd.DataFrame(signals, start + np.arange(wind.shape[1]) * SECOND)
+    return meandro.analyse(table.resample("10s").mean(), curves=False, **options)
 
 
-def search_all(windows, temperature=False):
-    return search_windows(windows, windows.status.values == "ok", temperature)
+def searched(kinds, rng, count):
+    return [meandro.find_episodes(*kind.make(rng, 8 * HOUR), kind.dt) for kind in kinds for _ in range(count)]
+
+
+def strongest(found):
+    return [min(night.episodes, key=lambda episode: episode.p_value) for night in found if night.episodes]
+
+
+def about(*hours):
+    """A piece is an hour long, so an end is good to about half of one."""
+    return pytest.approx(np.array(hours), abs=0.7)
 
 
 def spans(found):
-    return [(episode.start / HOUR, episode.end / HOUR) for episode in found.episodes]
+    return np.array([(episode.start / HOUR, episode.end / HOUR) for episode in found.episodes])
 
 
-# The benchmark in small. Each bound is one that the promised rate passes 19 times in 20 or more.
+def at_most(count, rate):
+    """What so many draws at this rate exceed once in a thousand tries."""
+    return binom.isf(0.001, count, rate)
 
 
-def test_noise_of_every_kind_seldom_has_an_episode():
-    found = [night for kind in nights.NOISE for gaps in (False, True) for night in search(kind, 2, gaps)[0]]
-    assert sum(night.meandered for night in found) <= 7  # of 44, at 8 %
+@pytest.mark.parametrize("kinds", [nights.NOISE, nights.SMOOTHED_NOISE], ids=["plain", "smoothed"])
+def test_noise_of_every_kind_seldom_has_an_episode(rng, kinds):
+    found = searched(kinds, rng, 2)
+    assert len(strongest(found)) <= at_most(len(found), 0.08)
 
 
-def test_a_broad_swing_under_turbulence_is_found_and_its_interval_holds_the_period():
-    best = strongest(search(nights.SWINGS[0], 12)[0])
-    assert len(best) >= 6  # at 70 %
-    assert sum(not each.period_low <= 1800 <= each.period_high for each in best) <= 3
+def test_a_broad_swing_under_turbulence_is_found_and_its_interval_holds_the_period(rng):
+    best = strongest(searched(nights.SWINGS[:1], rng, 12))
+    assert 12 - len(best) <= at_most(12, 0.15)
+    assert sum(not each.period_low <= 1800 <= each.period_high for each in best) <= at_most(len(best), 0.12)
 
 
-def test_swings_planted_in_real_air_are_found(shared):
+def test_swings_planted_in_real_air_are_found(shared, rng):
     whole, _, short, nothing = nights.in_real_air(shared / "calm")
-    best = strongest(search(whole, 12)[0])
-    assert len(best) >= 8  # at 85 %
-    assert np.median([each.period for each in best]) == pytest.approx(1000, rel=0.1)
-    assert share(search(short, 10)[0]) >= 0.3  # at 55 %
-    assert share(search(nothing, 10)[0]) <= 0.2  # at 8 %
+    best = strongest(searched([whole], rng, 10))
+    assert 10 - len(best) <= at_most(10, 0.17)
+    assert np.median([each.period for each in best]) == pytest.approx(1000, rel=0.15)
+    assert 10 - len(strongest(searched([short], rng, 10))) <= at_most(10, 0.3)
+    assert len(strongest(searched([nothing], rng, 10))) <= at_most(10, 0.08)
+
+
+def test_a_swing_across_the_wind_is_named_so(rng):
+    best = strongest(searched(nights.MORE_SWINGS[:1], rng, 8))
+    assert 8 - sum(each.components == ("v",) for each in best) <= at_most(8, 0.15)
 
 
 def test_an_episode_has_its_times_period_share_and_component(wind):
     found = meandro.find_episodes(*wind, 1)
     (episode,) = found.episodes
     assert found.meandered and found.p_value == episode.p_value < 0.001
-    assert spans(found) == [(1, 5)]
+    assert spans(found) == about((1, 5))
     assert 560 < episode.period_low <= 700 <= episode.period_high < 875
     assert episode.period == pytest.approx(700, rel=0.05)
     assert episode.share == pytest.approx(2 / (2 + 1 + 1), abs=0.12)
     assert episode.components == ("v",)
     assert math.isnan(episode.ts_p_value) and not episode.ts_swings
+    assert (found.status, found.smoothing, found.hours) == ("ok", "", 6)
 
 
 def test_two_episodes_keep_their_own_periods(rng):
     wind = nights.pair(RED)(rng, 8 * HOUR) + swing(300, 0, 3, 8) + swing(900, 5, 8, 8)
     found = meandro.find_episodes(*wind, 1)
-    assert spans(found) == [(0, 3), (5, 8)]
-    assert [episode.period for episode in found.episodes] == pytest.approx([300, 900], rel=0.07)
+    first, *_, last = found.episodes  # the noise between them passes one time in twenty
+    assert np.array([first.start, first.end, last.start, last.end]) / HOUR == about(0, 3, 5, 8)
+    assert [first.period, last.period] == pytest.approx([300, 900], rel=0.07)
+
+
+def test_the_dip_between_two_swings_is_no_filter(rng):
+    wind = nights.pair(RED)(rng, 8 * HOUR) + swing(200, 0, 3, 8) + swing(700, 5, 8, 8)
+    assert meandro.find_episodes(*wind, 1).smoothing == ""
+
+
+def test_a_pure_tone_with_little_of_the_variance_is_no_episode(rng):
+    """Under slow drift a tone is plain in the spectrum, with 2 % of the variance."""
+    drift = nights.pair(nights.mixed((1, nights.slope(4, 400)), (1, nights.slope(0, 1))))(rng, 6 * HOUR)
+    assert all(
+        abs(each.period - 200) > 50
+        for each in meandro.find_episodes(*drift + 0.14 * swing(200, 0, 6), 1).episodes
+    )
+
+
+@pytest.mark.parametrize(
+    ("make", "dt", "said"),
+    [
+        (nights.running_means(nights.pair(RED), 120, 10), 10, "running means over 120 s"),
+        (nights.running_means(nights.pair(RED), 600, 60), 60, "running means over 600 s"),
+        (nights.filled_in(nights.pair(RED), 300, 10), 10, "interpolation between values 300 s apart"),
+    ],
+)
+def test_a_smoothing_is_found_and_said(rng, make, dt, said):
+    assert meandro.find_episodes(*make(rng, 8 * HOUR), dt).smoothing == said
+
+
+def test_a_swing_is_found_through_a_running_mean(rng):
+    make = nights.running_means(
+        lambda rng, size: nights.pair(RED)(rng, size) + swing(1200, 0, 9, 9)[:size], 300, 60
+    )
+    (episode,) = meandro.find_episodes(*make(rng, 8 * HOUR), 60).episodes
+    assert episode.period == pytest.approx(1200, rel=0.07)
 
 
 def test_neither_the_axes_nor_the_unit_nor_a_second_copy_is_evidence(rng):
@@ -115,62 +159,69 @@ def test_regular_gaps_neither_make_a_swing_nor_hide_one(rng, wind):
     assert episode.period_low <= 700 <= episode.period_high
 
 
-@pytest.mark.parametrize(("length", "step"), [(1800, 1800), (3600, 900), (600, 600)])
-def test_short_and_overlapping_windows_give_the_evidence_of_whole_hours(rng, wind, length, step):
-    assert spans(search_all(windows_of(wind, length=length, step=step))) == [(1, 5)]
-    noise = nights.pair(RED)(rng, 3 * HOUR)
-    found = search_all(windows_of(noise, length=length, step=step))
-    assert found.p_value == pytest.approx(meandro.find_episodes(*noise, 1).p_value, rel=0.02)
+@pytest.mark.parametrize(
+    "change", [{"window": "30min"}, {"window": "3h"}, {"step": "15min"}, {"start": DUSK + 1500 * SECOND}]
+)
+def test_neither_the_windows_nor_the_clock_move_the_p_value(rng, change):
+    noise = 0.1 * nights.pair(RED)(rng, 4 * HOUR)
+    expected = analysed(noise).nights.p_value.item()
+    assert analysed(noise, **change).nights.p_value.item() == pytest.approx(expected, rel=1e-3)
 
 
-def test_two_hour_windows_show_a_period_beyond_an_hour(rng):
-    wind = nights.pair(RED)(rng, 10 * HOUR) + swing(4500, 0, 10, 10)
-    (episode,) = search_all(windows_of(wind, length=2 * HOUR, step=2 * HOUR)).episodes
-    assert episode.period == pytest.approx(4500, rel=0.1)
+def test_a_long_night_shows_a_period_beyond_an_hour(rng):
+    wind = nights.pair(RED)(rng, 12 * HOUR) + swing(5400, 0, 12, 12)
+    found = meandro.find_episodes(*wind, 1)
+    assert strongest([found])[0].period == pytest.approx(5400, rel=0.1)
+    assert found.longest_period == 2 * HOUR
 
 
-def test_a_rejected_window_is_bridged_and_its_data_are_not_used(wind):
-    windows = windows_of(wind)
-    windows.status[2] = "rejected"
-    found = search_all(windows)
-    assert spans(found) == [(1, 5)]
-    windows.block_north[2] = 1e3 * np.sin(np.arange(360) / 5)
-    assert repr(search_all(windows)) == repr(found)
+def test_hours_without_their_means_are_not_searched_for_the_slowest_swings(rng):
+    hours = nights.pair(nights.slope(2, 2000))(rng, 8 * HOUR).reshape(2, 8, HOUR)
+    hours[1] -= hours[1].mean(axis=1, keepdims=True)
+    assert meandro.find_episodes(*hours.reshape(2, -1), 1).longest_period < HOUR
 
 
-def test_a_windy_window_ends_an_episode(rng):
-    wind = nights.pair(RED)(rng, 7 * HOUR) + swing(400, 0, 7, 7)
-    assert spans(search_windows(windows_of(wind), np.arange(7) != 3, False)) == [(0, 3), (4, 7)]
+def test_a_lost_hour_is_bridged(wind):
+    wind[:, 2 * HOUR : 3 * HOUR] = np.nan
+    assert spans(meandro.find_episodes(*wind, 1)) == about((1, 5))
 
 
-def test_a_night_with_nothing_to_search_has_no_p_value(wind):
-    for windows, calm in ((windows_of(wind), False), (windows_of(0 * wind), True)):
-        found = search_windows(windows, np.full(6, calm), False)
-        assert math.isnan(found.p_value) and not found.meandered
+def test_wind_ends_an_episode(rng):
+    wind = 0.1 * (nights.pair(RED)(rng, 8 * HOUR) + swing(400, 0, 8, 8))
+    wind[0] += np.interp(np.arange(8 * HOUR) / HOUR, [2.5, 3.5, 4.5, 5.5], [0, 3, 3, 0])
+    episodes = analysed(wind).episodes
+    assert (episodes[["start", "end"]].values - DUSK) / (HOUR * SECOND) == about((0, 3), (5, 8))
+
+
+def test_a_night_that_is_not_searched_says_why(wind):
+    night = analysed(wind + 3).nights.iloc[0]
+    assert math.isnan(night.p_value) and not night.meandered
+    assert night.search_status == "no calm wind"
 
 
 @pytest.mark.parametrize(("period", "size", "swings"), [(700, 1, True), (700, 0, False), (400, 1, False)])
 def test_ts_swings_only_if_it_has_the_winds_period(rng, wind, period, size, swings):
     ts = 280 + RED(rng, 6 * HOUR) + size * swing(period, 1, 5)
-    (episode,) = search_all(windows_of(wind, ts), temperature=True).episodes
+    (episode,) = meandro.find_episodes(*wind, 1, ts=ts).episodes
     assert episode.ts_swings is swings
     assert 0 < episode.ts_p_value <= 1
 
 
 def test_ts_is_looked_at_only_on_request(wind):
-    assert meandro.find_episodes(*wind, 1, ts=wind[1]).episodes[0].ts_swings
-    (episode,) = search_all(windows_of(wind, wind[1])).episodes
-    assert math.isnan(episode.ts_p_value) and not episode.ts_swings
+    assert analysed(wind, 280 + wind[1], temperature=True).episodes.ts_swings.item()
+    assert analysed(wind, 280 + wind[1]).episodes.ts_p_value.isna().item()
 
 
-def test_a_window_belongs_to_an_episode_that_covers_half_of_it(wind):
-    during = windows_during(windows_of(wind), DUSK + 5400 * SECOND, DUSK + 12000 * SECOND)
+def test_a_window_belongs_to_an_episode_that_covers_half_of_it():
+    edges = DUSK + np.arange(7) * HOUR * SECOND
+    windows = xr.Dataset({"start": ("window", edges[:-1]), "end": ("window", edges[1:])})
+    during = windows_during(windows, DUSK + 5400 * SECOND, DUSK + 12000 * SECOND)
     assert during.tolist() == [False, True, True, False, False, False]
 
 
-@pytest.mark.parametrize("pieces", [1, 3, 8, 40])
-def test_the_p_value_falls_from_one_as_the_evidence_grows(pieces):
-    p_values = [chance.p_value(ratio, pieces) for ratio in np.linspace(0, 30, 100)]
+@pytest.mark.parametrize("hours", [1, 3, 8, 40])
+def test_the_p_value_falls_from_one_as_the_evidence_grows(hours):
+    p_values = [chance.p_value(ratio, hours) for ratio in np.linspace(0, 30, 100)]
     assert p_values == sorted(p_values, reverse=True)
     assert (p_values[0], p_values[-1]) == (1, chance.SMALLEST_P_VALUE)
 

@@ -82,16 +82,18 @@ def _pairs(fits: xr.Dataset) -> Iterator[str]:
 
 
 def _findings(fits: xr.Dataset) -> Iterator[str]:
-    """Two lines for each night, and two for each of its episodes."""
+    """A few lines for each night, and two for each of its episodes."""
     episodes = stored_table(fits, "episodes")
     for night in stored_table(fits, "nights").itertuples():
         yield f"{night.night}: {_wandering(night)}."
         if math.isnan(night.p_value):
-            yield "  It was not searched for a period, for lack of calm data."
+            yield f"  It was not searched for a period: {night.search_status}."
             continue
         found = f"a period in {counted(night.episodes, 'episode')}" if night.episodes else "no period"
         chance = "p < 0.001" if night.p_value < 0.001 else f"p = {night.p_value:.2g}"
         yield f"  It kept {found} ({chance})."
+        if night.smoothing:
+            yield f"  The search allowed for {night.smoothing}."
         for each in episodes[episodes.night == night.night].itertuples():
             swinging = " and ".join([*each.components.split(), *["Ts"] * each.ts_swings])
             period, low, high = (_number(x, ".0f") for x in (each.period, each.period_low, each.period_high))

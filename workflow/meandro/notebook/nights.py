@@ -25,6 +25,7 @@ from meandro.results.account import Account
 from meandro.sonic.catalogue.entries import Span
 
 _SHORTER_WINDOWS = (60, 30, 20, 15, 10, 5, 2, 1)  # min
+_DAY = timedelta(days=1)
 _SLOW_TO_READ = 20e6  # bytes; long enough for a worker to get ready meanwhile
 
 
@@ -48,14 +49,21 @@ def _analysis(request: Request, curves: bool, workers: Workers) -> Analysis:
     periods = [(starts[0], starts[-1] + timedelta(seconds=windows.length)) for starts in nights.values()]
     planes = _planes(source, periods, levels)
 
-    def measure(starts: list[datetime], period: tuple[datetime, datetime]) -> list[xr.Dataset]:
-        records = zip(source.read(*period), levels, planes, strict=True)
-        return [next(analyse_night(record, level, starts, plane)) for record, level, plane in records]
+    def measure(evening: str, period: tuple[datetime, datetime]) -> list[xr.Dataset]:
+        noon = datetime.fromisoformat(evening) + _DAY / 2
+        night = noon, noon + _DAY
+        # The night's first samples may lie in a window of the night before.
+        early = any(span.start < period[0] and noon < span.end for span in source.spans)
+        records = source.read(min(period[0], noon) if early else period[0], period[1])
+        return [
+            next(analyse_night(record, level, nights[evening], plane, night=night))
+            for record, level, plane in zip(records, levels, planes, strict=True)
+        ]
 
     summaries, pairs, details = [], {}, []
     if len(nights) > 1:
         workers.start(len(nights))
-    done = workers.map(partial(_fit, levels, curves), map(measure, nights.values(), periods))
+    done = workers.map(partial(_fit, levels, curves), map(measure, nights, periods))
     for night, (measured, fitted) in zip(nights, done, strict=True):
         summaries += [summary(fits, night) for fits in fitted]
         if len(levels) > 1:
@@ -86,7 +94,7 @@ def _from_noon_to_noon(
 ) -> Iterator[tuple[str, list[datetime]]]:
     """The windows that hold samples, in the groups that are searched for episodes."""
     starts = sorted({start for span in spans for start in window_starts(span.start, span.end, windows)})
-    for evening, group in groupby(starts, key=lambda start: (start - timedelta(hours=12)).date()):
+    for evening, group in groupby(starts, key=lambda start: (start - _DAY / 2).date()):
         yield evening.isoformat(), list(group)
 
 

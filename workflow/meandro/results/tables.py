@@ -13,7 +13,10 @@ _SLOW_MOTION = (
     *("direction_range", "sigma_direction", "scalar_speed", "sigma_slow", "slow_share", "wandering"),
     *("u_star_fast", "heat_flux_fast", "stability_fast"),
 )
-_OF_COMPOSITES = ("_sigma", "_fast_share", "_sigma_model")
+_OF_STORED_TABLES = (
+    *("_sigma", "_fast_share", "_sigma_model"),
+    *("_search_status", "_searched_hours", "_shortest_period", "_longest_period", "_smoothing"),
+)
 # Each stored table's dimension. `wandering` is a variable of the windows, so no dimension can have that name.
 DIMENSIONS = {
     name: name for name in ("nights", "episodes", "composites", "spectra", "scales", "campaign", "pairs")
@@ -69,7 +72,7 @@ def stored_table(results: xr.Dataset, table: str) -> pd.DataFrame:
     """One of `DIMENSIONS`, with its columns in the order of the table of variables."""
     rows = (DIMENSIONS[table],)
     names = [name for name in VARIABLES if name in results.variables and results[name].dims == rows]
-    names.sort(key=lambda name: name.endswith(_OF_COMPOSITES))
+    names.sort(key=lambda name: name.endswith(_OF_STORED_TABLES))
     return pd.DataFrame({name.removeprefix(f"{table}_"): results[name].values for name in names})
 
 

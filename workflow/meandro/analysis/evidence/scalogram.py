@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 from scipy import fft
 
-from meandro.analysis.evidence.trace import stitch
-from meandro.arrays import FloatArray
+from meandro.analysis.trace import SIGNALS, Trace
+from meandro.arrays import BoolArray, FloatArray
 
 _MORLET = 6.0  # radians of the wave in one standard deviation of its envelope
 _SHORTEST, _LONGEST = 60.0, 7200.0  # periods (s)
@@ -20,7 +20,7 @@ def night_curves(fits: xr.Dataset) -> xr.Dataset:
     One pair of axes serves the whole night: that of the calm windows' mean wind, or of all if none is calm.
     """
     usable = fits.status.values == "ok"
-    trace, calm = stitch(fits, usable), usable & fits.low_wind.values.astype(bool)
+    trace, calm = _stitched(fits, usable), usable & fits.low_wind.values.astype(bool)
     among = calm if calm.any() else usable
     east, north = (np.nansum(fits[f"block_{name}"].values[among]) for name in ("east", "north"))
     turned = (trace.east + 1j * trace.north) * np.exp(-1j * np.arctan2(north, east))
@@ -76,6 +76,19 @@ def morlet_power(
         # The wavelet passes a band of √π/ω₀ in ln f, and only the positive frequencies.
         power[row] = (np.abs(amplitude) ** 2).sum(axis=0) * 2 * _MORLET / np.sqrt(np.pi)
     return np.where(known & (cover >= _LEAST_COVER), power, np.nan), cover
+
+
+def _stitched(windows: xr.Dataset, chosen: BoolArray) -> Trace:
+    """The time of all windows, with the data of the chosen ones. Windows may overlap."""
+    starts, block = windows.start.values, windows.block.values
+    dt = float(block[1]) if block.size > 1 else 1.0
+    first = starts.min() if starts.size else np.datetime64(0, "ns")
+    offsets = np.rint((starts - first) / np.timedelta64(1, "s") / dt).astype(np.int64)
+    rows = np.full((len(SIGNALS), offsets.max(initial=-block.size) + block.size), np.nan)
+    for row, name in zip(rows, SIGNALS, strict=True):
+        for offset, values in zip(offsets[chosen], windows[f"block_{name}"].values[chosen], strict=True):
+            np.copyto(row[offset : offset + block.size], values, where=~np.isnan(values))
+    return Trace(first, dt, *rows)
 
 
 def _column_means(values: FloatArray, blocks: int) -> np.ndarray:

@@ -53,7 +53,7 @@ def fit_windows(
     both = fits.lobe_by_chance.sel(component=_WIND).prod("component", skipna=False)
     fits["meandering_by_chance"] = both * fits.low_wind
     fits = with_wandering(fits, settings.wandering_limit)
-    fits = with_findings(fits.merge(window_curves(measured)))
+    fits = with_findings(fits.merge(window_curves(measured)), settings.low_wind)
     if curves:
         fits = fits.merge(night_curves(fits))
     fits.attrs = {"account": Account.of(measured.attrs), "C0": settings.C0, "beta": settings.beta}

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import partial
 
 import numpy as np
 import xarray as xr
 
 from meandro.analysis.history import History
 from meandro.analysis.settings import RotationSettings, ScreeningSettings, WindowSettings
+from meandro.analysis.trace import screened_trace
 from meandro.analysis.turbulence import spectra
 from meandro.analysis.turbulence.one_window import COMPONENTS, Recipe, block_edges, measure, minute_edges
 from meandro.analysis.turbulence.rotation import Plane
@@ -17,6 +19,7 @@ from meandro.results.account import Account
 from meandro.results.clocks import with_clocks
 from meandro.results.flags import raised
 
+ALL_TIME = datetime(1700, 1, 1), datetime(2200, 1, 1)
 # A curve's dimensions besides `window`, by the first word of its name.
 _CURVES = {
     "series": ("elapsed",),
@@ -37,18 +40,21 @@ def autocorrelate(
     plane: Plane | None = None,
     history: History | None = None,
     utc_offset: float | None = None,
+    night: tuple[datetime, datetime] = ALL_TIME,
 ) -> xr.Dataset:
     """Screen, rotate and measure a window from each start, whether or not the record has data there.
 
     A window's results depend on its own samples alone. A rejected one keeps what could be computed.
+    The record within the `night` also becomes one screened trace, which is searched for episodes.
     """
     rate, account, history = sampling_rate(record), Account.of(record.attrs), history or History()
     # A level that is dead for the night shows no make, and an azimuth must not fail for that.
     frame = account if record.sizes.get("time") else replace(account, make=account.make or "compass")
+    circumstances = partial(history.circumstances, rotation=rotation, account=frame)
     rows, bearings, components = [], [], set()
     # With no window at all, a stand-in gives the variables their shapes and types.
     for start in list(starts) or [datetime(2000, 1, 1)]:
-        known = history.circumstances(start, windows.length, rotation, frame)
+        known = circumstances(start, windows.length)
         samples = cut(record, rate, start, windows.length, known.barred)
         tilt = plane and plane.at(start)
         recipe = Recipe(screening, rotation.method, tilt, windows.detrend == "linear", windows.split)
@@ -72,7 +78,9 @@ def autocorrelate(
     limits = raised(horizontal_only=components == {2}, too_slow=clock.too_slow)
     attrs = {"account": account, "north_offset": float(bearings[0])} | dict.fromkeys(sorted(limits), 1)
     attrs |= {"detrend": windows.detrend, "split": windows.split}
-    return with_clocks(xr.Dataset(variables, _coordinates(clock), attrs), offset)
+    moves = [change.start for change in history.changes]
+    trace = screened_trace(record, rate, night, screening, circumstances, moves).as_dataset()
+    return with_clocks(xr.Dataset(variables, _coordinates(clock), attrs).assign(trace.data_vars), offset)
 
 
 def _coordinates(clock: Clock) -> dict[str, object]:

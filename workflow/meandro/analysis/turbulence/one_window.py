@@ -7,6 +7,7 @@ import numpy as np
 from meandro.analysis.history import Circumstances
 from meandro.analysis.screening.quality import Screened, in_sector, screen, shape_flags, signal_flags, verdict
 from meandro.analysis.settings import ScreeningSettings
+from meandro.analysis.trace import SIGNALS, block_seconds, block_signals
 from meandro.analysis.turbulence import spectra
 from meandro.analysis.turbulence.correlation import sample_acf
 from meandro.analysis.turbulence.moments import detrended, moments
@@ -14,7 +15,6 @@ from meandro.analysis.turbulence.rotation import (
     NO_PLANE,
     Tilt,
     compass_direction,
-    east_and_north,
     rotation_matrix,
 )
 from meandro.analysis.turbulence.slow_motion import slow_motion, split_at
@@ -25,7 +25,6 @@ from meandro.results.variables.analysis import SCREENING_FLAGS
 
 COMPONENTS = ("u", "v", "ts")
 FEWEST_BLOCKS = 30
-_BLOCK = 10.0  # s
 _VON_KARMAN = 0.4
 _GRAVITY = 9.81
 _FLUXES = ("u_star", "heat_flux", "obukhov_length")
@@ -67,13 +66,14 @@ def measure(samples: Samples, recipe: Recipe, known: Circumstances) -> dict[str,
     numbers["pitch"] = np.degrees(np.arcsin(axes[0, 2])) if len(wind) == 3 else np.nan
     numbers["wind_direction"] = float(compass_direction(mean[0], mean[1], known.north_offset))
     numbers["tower_share"] = _tower_share(wind, clock, recipe.screening.tower_sector, known.north_offset)
+    blocks = block_signals(Samples(wind, ts, clock), block_edges(clock), known.north_offset)
     return (
         _judgement(screened, numbers, recipe, known)
         | numbers
         | _curves(rotated, ts, clock, recipe.detrend)
         | _multiresolution(rotated, ts, samples, recipe.detrend)
         | _minute_winds(wind, clock, known.north_offset)
-        | _blocks(wind, ts, clock, known.north_offset)
+        | {f"block_{name}": row for name, row in zip(SIGNALS, blocks, strict=True)}
     )
 
 
@@ -84,7 +84,7 @@ def minute_edges(clock: Clock) -> FloatArray:
 
 def block_edges(clock: Clock) -> FloatArray:
     """Seconds from the window's start to the edges of its blocks: 10 s, or one sample if slower."""
-    step = clock.block * max(1, round(_BLOCK / clock.block))
+    step = block_seconds(clock)
     return np.arange(max(1, int(clock.length / step + 1e-6)) + 1, dtype=float) * step
 
 
@@ -229,18 +229,4 @@ def _minute_winds(wind: FloatArray, clock: Clock, north_offset: float) -> dict[s
     return {
         "minute_wind_speed": np.hypot(u, v),
         "minute_wind_direction": compass_direction(u, v, north_offset),
-    }
-
-
-def _blocks(wind: FloatArray, ts: FloatArray, clock: Clock, north_offset: float) -> dict[str, FloatArray]:
-    """The slow wind on axes that all windows share, and the variance that its means leave out."""
-    edges = block_edges(clock)
-    means = clock.means(wind[:2], edges)
-    variance = clock.means(wind[0] ** 2 + wind[1] ** 2, edges) - (means**2).sum(axis=0)
-    east, north = east_and_north(means[0], means[1], north_offset)
-    return {
-        "block_east": east,
-        "block_north": north,
-        "block_ts": clock.means(ts, edges),
-        "block_variance": variance.clip(0),
     }

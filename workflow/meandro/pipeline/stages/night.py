@@ -44,8 +44,9 @@ def autocorrelate(
 
     samples, chosen = netcdf.load(record), analysis_settings(settings, level)
     tilt = Plane.model_validate_json(plane.read_bytes()) if plane else None
-    starts = Night.from_attrs(samples.attrs).window_starts(chosen.windows)
-    result = next(analyse_night(samples, chosen, starts, tilt))
+    night = Night.from_attrs(samples.attrs)
+    starts = night.window_starts(chosen.windows)
+    result = next(analyse_night(samples, chosen, starts, tilt, night=(night.start, night.end)))
     if tilt:
         settings = {**settings, "plane": tilt.model_dump(mode="json", exclude_defaults=True)}
     _store(result, "Autocorrelations and spectra", settings, samples, output)

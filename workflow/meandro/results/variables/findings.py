@@ -10,11 +10,16 @@ _PERIODS = ("period", "period_low", "period_high")
 NIGHTS = {
     "night": _NIGHT,
     "calm_hours": Variable("time that the night's usable calm windows cover", "h"),
-    "p_value": Variable("p-value of any episode in the night; empty if it was not looked at", "1"),
-    "meandered": Variable("whether the night has an episode, that is, a p-value below 0.05"),
-    "episodes": Variable("number of episodes in the night", "1"),
+    "p_value": Variable("p-value of any periodic episode in the night; empty if it was not searched", "1"),
+    "meandered": Variable("whether the night has a periodic episode, that is, a p-value below 0.05"),
+    "episodes": Variable("number of periodic episodes in the night", "1"),
     **ROW,
     **LEVEL,
+    "search_status": Variable("ok, or why the night was not searched for episodes"),
+    "searched_hours": Variable("calm time that was searched for episodes", "h"),
+    "shortest_period": Variable("shortest period that was looked for", "s"),
+    "longest_period": Variable("longest period that was looked for", "s"),
+    "smoothing": Variable("running means or interpolation that the search found in the data, if any"),
 }
 EPISODES = {
     "night": _NIGHT,
@@ -23,7 +28,7 @@ EPISODES = {
     "period": Variable("period of the swing that the search found", "s", symbol="period"),
     "period_low": Variable("lower end of the 95 % interval of the episode's period; 0 if open", "s"),
     "period_high": Variable("upper end of the 95 % interval of the episode's period; inf if open", "s"),
-    "share": Variable("the swing's share of the horizontal variance", "1"),
+    "share": Variable("the swing's share of the horizontal variance; at least a tenth", "1"),
     "p_value": Variable("p-value of the night without its stronger episodes", "1"),
     "components": Variable("those of u and v that swing"),
     "ts_p_value": Variable("p-value of a swing in the temperature at the episode's period", "1"),

@@ -17,11 +17,13 @@ TABLE = Path(__file__).with_name("chance.json")
 SMALLEST_P_VALUE = 1e-4
 
 
-def p_value(log_ratio: float, pieces: int) -> float:
-    """The chance that noise in so many pieces gives a mean likelihood ratio with a larger logarithm."""
+def p_value(log_ratio: float, hours: float) -> float:
+    """The chance that noise in so many hours gives a mean likelihood ratio with a larger logarithm."""
+    if log_ratio <= 0:
+        return 1.0
     table = _table()
-    sizes = np.log(table["pieces"])
-    quantiles = [np.interp(math.log(pieces), sizes, column) for column in table["log_ratio"].T]
+    sizes = np.log(table["hours"])
+    quantiles = [np.interp(math.log(max(hours, 1)), sizes, column) for column in table["log_ratio"].T]
     within = np.interp(log_ratio, quantiles, np.log(table["p_value"]))
     # Beyond the table, the chance of a likelihood ratio falls as its reciprocal.
     return max(math.exp(within - max(log_ratio - quantiles[-1], 0)), SMALLEST_P_VALUE)

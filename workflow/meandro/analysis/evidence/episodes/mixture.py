@@ -16,7 +16,9 @@ class Mixture:
     `power` and `counts` are over (pool, band), and the terms' expected power over (pool, term, band).
     """
 
-    def __init__(self, power: FloatArray, counts: FloatArray, terms: FloatArray) -> None:
+    def __init__(
+        self, power: FloatArray, counts: FloatArray, terms: FloatArray, steps: int = _BACKGROUND_STEPS
+    ) -> None:
         # Single precision halves the time, and suffices in units of each band's measured power.
         least = 1e-12 * power.max(axis=1, keepdims=True) + 1e-200
         self._unit = np.where(counts > 0, np.maximum(power, least), np.inf)[:, None]
@@ -25,9 +27,10 @@ class Mixture:
         self._terms, sizes = _scaled(terms / self._unit, 1)
         nothing = np.zeros_like(self._counts)
         self._early, _ = self._climb(np.ones_like(self._terms[:, None, :, 0]), nothing, _EARLY_STEPS)
-        weights, _ = self._climb(self._early, nothing, _BACKGROUND_STEPS)
+        weights, _ = self._climb(self._early, nothing, steps)
         self._background = self._spectrum(weights)
         self.weights: FloatArray = weights[:, 0] / sizes[..., 0]
+        self.log_likelihood = self._log_likelihood(self._background)[:, 0]  # less that of a perfect fit
 
     def add(self, swings: FloatArray, polished: int) -> tuple[FloatArray, np.ndarray]:
         """Over (pool, swing): ln of the likelihood ratio, and the swing's share of each band.
@@ -42,7 +45,7 @@ class Mixture:
         best = np.arange(len(total))[:, None], self._log_likelihood(total).argsort(axis=1)[:, -polished:]
         fine, swing[best] = self._climb(rough[best], swing[best], _FINE_STEPS)
         total[best] = self._spectrum(fine) + swing[best]
-        gain = self._log_likelihood(total) - self._log_likelihood(self._background)
+        gain = self._log_likelihood(total) - self.log_likelihood[:, None]
         return np.maximum(gain, 0), swing / total
 
     def _spectrum(self, weights: np.ndarray) -> np.ndarray:

@@ -3,24 +3,25 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from meandro.analysis.evidence.episodes.pieces import FEWEST_BLOCKS
-from meandro.analysis.evidence.episodes.search import Episodes, Search, even_edges
-from meandro.analysis.evidence.hourly.contrasts import BLOCK_SECONDS
-from meandro.analysis.evidence.trace import Trace
+from meandro.analysis.evidence.episodes.pieces import FEWEST_BLOCKS, coarsened
+from meandro.analysis.evidence.episodes.runs import SCALES
+from meandro.analysis.evidence.episodes.search import Episodes, Search
+from meandro.analysis.trace import BLOCK, Trace
 from meandro.analysis.user_series import checked_series
 from meandro.errors import MeandroError
 
-_HOUR = 3600.0
+_LEAST_MEAN_WIND = 0.5  # of σ; below it, the series' own axes say more than its mean does
 
 
 def find_episodes(
     u: ArrayLike, v: ArrayLike, dt: float | None = None, *, ts: ArrayLike | None = None
 ) -> Episodes:
-    """Search the horizontal wind for episodes of meandering, with periods from 150 s to an hour.
+    """Search the horizontal wind for periodic episodes, with periods from 150 s to two hours.
 
     u and v lie along any two fixed axes at right angles, are sampled every `dt` seconds, and have NaN in
     their gaps. All that is given is searched, so set windy hours to NaN. With the temperature `ts`,
     each episode says whether that swings too. `dt` may be left out if u carries its times, or is at 1 Hz.
+    If the series have no mean wind to speak of, an episode's `components` name the given u and v.
     """
     return search_series(u, v, dt, ts).episodes()
 
@@ -37,11 +38,21 @@ def search_series(u: ArrayLike, v: ArrayLike, dt: float | None, ts: ArrayLike | 
             )
     # The results do not depend on the unit, and squares of these values neither overflow nor vanish.
     wind = np.where(np.isnan(east + north), np.nan, [east, north]) / (np.nanmax(np.abs([east, north])) or 1)
-    trace = Trace(np.datetime64(0, "s"), dt, wind[0], wind[1], temperature, np.zeros(east.size))
-    search = Search(trace, [even_edges(0, east.size * dt, _HOUR, dt)], _HOUR)
-    if not search.pieces:
+    factor = max(1, round(BLOCK / dt))
+    means = coarsened(wind, factor)
+    variance = coarsened((wind**2).sum(axis=0), factor) - (means**2).sum(axis=0)
+    trace = Trace(
+        np.datetime64(0, "s"), factor * dt, means[0], means[1], coarsened(temperature, factor), variance
+    )
+    known = means[:, ~np.isnan(variance)]
+    rotated = (
+        not known.size or np.hypot(*known.mean(axis=1)) ** 2 < _LEAST_MEAN_WIND**2 * known.var(axis=1).mean()
+    )
+    search = Search(trace, np.ones(variance.size, dtype=bool), bool(rotated))
+    if not search.scales and not str(search.smoothing):
         raise MeandroError(
             f"There is nothing to search: no hour holds {FEWEST_BLOCKS} means over "
-            f"{max(BLOCK_SECONDS, dt):g} s of a wind that varies. Is dt = {dt:g} s the time between samples?"
+            f"{max(SCALES[0].block, dt):g} s of a wind that varies. Is dt = {dt:g} s the time between "
+            "samples?"
         )
     return search

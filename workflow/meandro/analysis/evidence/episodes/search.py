@@ -2,41 +2,28 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import logsumexp
 
 from meandro.analysis.evidence.episodes import chance
-from meandro.analysis.evidence.episodes.pieces import (
-    AXES,
-    CROSSWIND,
-    MAJOR,
-    MINOR,
-    OWN_MAJOR,
-    OWN_MINOR,
-    Piece,
-    axes_of,
-    coarsened,
-)
+from meandro.analysis.evidence.episodes.pieces import Pieces, Stretch, coarsened, frames
 from meandro.analysis.evidence.episodes.pools import Spectra
-from meandro.analysis.evidence.episodes.spectra import SHAPES, Design
-from meandro.analysis.evidence.hourly.contrasts import BLOCK_SECONDS
-from meandro.analysis.evidence.trace import Trace
-from meandro.arrays import BoolArray, FloatArray, IntArray
+from meandro.analysis.evidence.episodes.profile import INTERVAL, Profile
+from meandro.analysis.evidence.episodes.runs import LEAST_SHARE, SCALES, VIEW_WEIGHTS, VIEWS, Runs
+from meandro.analysis.evidence.episodes.smoothing import find_smoothing, lacks_hourly_means
+from meandro.analysis.evidence.episodes.spectra import Design
+from meandro.analysis.trace import Trace
+from meandro.analysis.windows import runs as true_runs
+from meandro.arrays import BoolArray, FloatArray
 
 LEVEL = 0.05
-_RUN_LENGTHS = (1, 2, 3, 4, 6, 8, 12, 16)  # pieces; a whole stretch is tried too
-_VIEWS = np.array([np.isin(AXES, own) for own in ([OWN_MAJOR, OWN_MINOR], [MAJOR], [MINOR], [CROSSWIND])])
-# The weights of the mean over views, over shapes, and, as powers, over a run's length and the period.
-# The broadest FAF is too like a background to be looked for, and only serves the period's interval.
-_VIEW_WEIGHTS, _SHAPE_WEIGHTS = np.array([6, 1, 1, 1]), np.array([3, 3, 1, 0, 3, 3, 1])
-_LENGTH_POWER, _PERIOD_POWER = 1.5, 0.5
-_PERIOD_STEPS = (9, 6, 4, 9, 9, 7, 5)  # of the design's periods, for each shape: about half a peak's width
-# In ln of the likelihood. χ²'s 1.92 holds too few periods, as the run was chosen for its clear peak.
-_INTERVAL = 3.0
+_HOUR = 3600.0
+_LONGEST_GAP = 1.25 * _HOUR  # that an episode bridges
 _PLAINLY_LESS = 2.0  # standard deviations
+_LEAST_PART = 0.25  # of the stronger component's swing; so much leaks across an axis that is 27° off
+_HEADING_TIME = 3 * _HOUR  # an hour's mean wind turns with the swing itself
 
 
 @dataclass(frozen=True)
@@ -57,165 +44,202 @@ class Episode:
 
 @dataclass(frozen=True)
 class Episodes:
-    """The p-value of any episode at all, and the significant episodes in order of time."""
+    """The p-value of any episode at all, the significant episodes in order of time, and what was searched."""
 
     p_value: float
     episodes: tuple[Episode, ...] = ()
+    status: str = field(default="ok", kw_only=True)  # or why there was no search; `p_value` is then NaN
+    smoothing: str = field(default="", kw_only=True)  # what was found in the data, and allowed for
+    hours: float = field(default=0.0, kw_only=True)
+    shortest_period: float = field(default=math.nan, kw_only=True)  # s
+    longest_period: float = field(default=math.nan, kw_only=True)
 
     @property
     def meandered(self) -> bool:
-        """Whether `p_value` is below 0.05."""
+        """Whether there is a periodic episode, that is, whether `p_value` is below 0.05."""
         return bool(self.episodes)
 
 
 class Search:
-    """The evidence of every run and view of a trace.
+    """The evidence of every run and view of a trace. No run reaches over a time that is not `calm`.
 
-    Each of the `stretches` holds the edges of its pieces (s), which are about `piece` seconds long.
-    No run reaches from one stretch into the next, or over more than a piece without data.
+    With `rotated`, the trace's axes already lie along and across the mean wind.
     """
 
-    def __init__(self, trace: Trace, stretches: Sequence[FloatArray], piece: float) -> None:
-        factor = max(1, round(BLOCK_SECONDS / trace.dt))
-        self._design = design = Design(factor * trace.dt, piece)
+    def __init__(self, trace: Trace, calm: BoolArray, rotated: bool = False) -> None:
+        self._trace, self._rotated = trace, rotated
         wind = np.array([trace.east, trace.north])
-        self._wind, self._ts = coarsened(wind, factor), coarsened(trace.ts, factor)
-        self._fast = coarsened(trace.variance + (wind**2).sum(axis=0), factor) - (self._wind**2).sum(axis=0)
-        self.pieces: list[Piece] = []
-        chains = []
-        for edges in stretches:
-            bounds = np.rint(edges / design.block).astype(int).clip(0, self._ts.size).tolist()
-            reach = -math.inf
-            for first, stop in pairwise(bounds):
-                if own := Piece.cut(self._wind, first, stop, design):
-                    chains.append(first > reach)
-                    self.pieces.append(own)
-                    reach = stop + 1.01 * piece / design.block
-        if self.pieces:
-            self._chain = np.cumsum(chains)
-            self._spectra = Spectra(self.pieces, axes_of(self.pieces), design)
-            self._runs = self._all_runs()
-            self._log_ratio = self._over_swings(self._runs, _VIEWS)
+        known = ~np.isnan(wind[0])
+        self._stretches = _stretches(known, calm, trace.dt)
+        self.hours = np.count_nonzero(known & calm) * trace.dt / _HOUR
+        # The windy hours went through the same filter, and show it as well.
+        self.smoothing = find_smoothing(_between_ends(wind), trace.dt)
+        self.scales: list[Runs] = []
+        for scale in SCALES[:1] if lacks_hourly_means(wind, trace.dt) else SCALES:
+            design = Design(max(1, round(scale.block / trace.dt)) * trace.dt, scale.piece, self.smoothing)
+            stretches = [
+                self._stretch(wind, first, stop, design)
+                for first, stop in self._stretches
+                if (stop - first) * trace.dt >= scale.shortest_stretch
+            ]
+            if len(pieces := Pieces(stretches, design)) and len((runs := Runs(pieces, scale)).spans):
+                self.scales.append(runs)
 
-    def log_ratio(self, taken: BoolArray) -> float:
-        """ln of the mean likelihood ratio, over the swings, the views and the runs with no piece `taken`."""
-        free = self._free(self._runs, taken)
-        weights = np.diff(self._runs[free]) ** _LENGTH_POWER * _VIEW_WEIGHTS
-        return float(logsumexp(self._log_ratio[free], b=weights / weights.sum()))
+    def log_ratio(self, taken: Sequence[Episode] = ()) -> float:
+        """ln of the mean likelihood ratio, over the scales, views, swings and runs outside those `taken`."""
+        weights = np.concatenate([runs.weights(_free(runs.spans, taken)) for runs in self.scales])
+        if not weights.any():
+            return 0.0
+        ratios = np.concatenate([runs.log_ratio for runs in self.scales])
+        return float(logsumexp(ratios, b=weights / weights.sum()))
 
     def episodes(self) -> Episodes:
         """Take the best run for as long as what is left of the night is significant."""
-        taken, found = np.zeros(len(self.pieces), dtype=bool), []
-        p_values: list[float] = []
-        while not taken.all():
-            p_values.append(max([chance.p_value(self.log_ratio(taken), int((~taken).sum())), *p_values]))
-            if p_values[-1] >= LEVEL:
-                break
-            first, stop, view = self._best_run(taken)
-            first, stop = self._trimmed(first, stop, view)
-            taken[first:stop] = True
-            found.append(self._describe(first, stop, view, p_values[-1]))
-        return Episodes(p_values[0] if p_values else math.nan, tuple(sorted(found, key=lambda e: e.start)))
-
-    def _all_runs(self) -> IntArray:
-        runs = set()
-        for chain in np.unique(self._chain):
-            first, last = np.flatnonzero(self._chain == chain)[[0, -1]].tolist()
-            for length in (*_RUN_LENGTHS, last - first + 1):
-                runs |= {(start, start + length) for start in range(first, last + 2 - length)}
-        return np.array(sorted(runs))
-
-    def _free(self, runs: IntArray, taken: BoolArray) -> BoolArray:
-        before = np.append(0, np.cumsum(taken))
-        return before[runs[:, 0]] == before[runs[:, 1]]
-
-    def _over_swings(self, runs: IntArray, views: BoolArray) -> FloatArray:
-        """ln of the mean likelihood ratio of the swings, over (run, view)."""
-        periods = self._design.periods
-        weights = (np.arange(periods.size)[:, None] % _PERIOD_STEPS == 0) * periods[:, None] ** _PERIOD_POWER
-        weights *= _SHAPE_WEIGHTS / weights.sum(axis=0)
-        swings = weights > 0
-        pools = np.repeat(runs, len(views), axis=0), np.tile(views, (len(runs), 1))
-        log_ratio = self._spectra.evidence(*pools, swings).log_ratio
-        return logsumexp(log_ratio, axis=1, b=weights[swings] / weights.sum()).reshape(len(runs), -1)
-
-    def _best_run(self, taken: BoolArray) -> tuple[int, int, BoolArray]:
-        """The most likely run and view, with each end then free to move by two pieces."""
-        scores = np.where(self._free(self._runs, taken)[:, None], self._log_ratio + np.log(_VIEW_WEIGHTS), -1)
-        run, view = np.unravel_index(scores.argmax(), scores.shape)
-        own = np.flatnonzero(self._chain == self._chain[self._runs[run, 0]])
-        shifts = np.indices((5, 5)).reshape(2, -1).T - 2
-        near = np.unique((self._runs[run] + shifts).clip(own[0], own[-1] + 1), axis=0)
-        near = near[(near[:, 0] < near[:, 1]) & self._free(near, taken)]
-        first, stop = near[self._over_swings(near, _VIEWS[view, None]).argmax()].tolist()
-        return first, stop, _VIEWS[view]
-
-    def _trimmed(self, first: int, stop: int, view: BoolArray) -> tuple[int, int]:
-        """The run without ends that plainly lack its swing, for a strong swing shows even when diluted.
-
-        A piece counts against the run if its evidence is plainly less than usual, and under half of it.
-        """
-        alone = np.array([(each, each + 1) for each in range(first, stop)])
-        swing = _Profile(self._spectra, first, stop, view).swing
-        log_ratio = self._spectra.evidence(alone, np.tile(view, (len(alone), 1)), swing).log_ratio[:, 0]
-        sigmas = np.sqrt(2 * log_ratio)
-        usual = np.quantile(sigmas, 0.75)
-        sums = np.append(0, np.cumsum(sigmas - min(usual - _PLAINLY_LESS, usual / 2)))
-        begin, end = np.unravel_index(np.triu(sums - sums[:, None]).argmax(), (sums.size, sums.size))
-        return first + int(begin), first + int(end)
-
-    def _describe(self, first: int, stop: int, view: BoolArray, p_value: float) -> Episode:
-        pieces, design = self.pieces[first:stop], self._design
-        profile = _Profile(self._spectra, first, stop, view)
-        swinging = self._spectra.power[first:stop, view].sum(axis=(0, 1)) @ profile.shares
-        slow = sum((piece.values**2).sum() for piece in pieces)
-        fast = sum(np.nansum(self._fast[piece.first : piece.stop]) for piece in pieces)
-        axes = self._spectra.axes[first:stop]
-        across = np.mean((axes[:, view] @ axes[:, CROSSWIND, :, None]) ** 2)
-        return Episode(
-            pieces[0].first * design.block,
-            pieces[-1].stop * design.block,
-            float(design.periods[profile.best]),
-            *profile.interval(),
-            float(swinging / (slow + max(fast, 0))),
-            p_value,
-            tuple(name for name, share in (("u", 1 - across), ("v", across)) if share > 0.25),
-            *self._temperature(pieces, profile),
+        if not self.scales:
+            cause = "too smooth or too short" if str(self.smoothing) else "too little calm wind"
+            return Episodes(math.nan, status=cause, smoothing=str(self.smoothing))
+        found: list[Episode] = []
+        night = p_value = chance.p_value(self.log_ratio(), self.hours)
+        while p_value < LEVEL:
+            found.append(self._describe(*self._best_run(found), p_value))
+            left = self.hours - sum(each.end - each.start for each in found) / _HOUR
+            p_value = max(chance.p_value(self.log_ratio(found), left), p_value)
+        return Episodes(
+            night,
+            tuple(sorted(found, key=lambda episode: episode.start)),
+            smoothing=str(self.smoothing),
+            hours=self.hours,
+            shortest_period=min(runs.shortest_period for runs in self.scales),
+            longest_period=max(runs.longest_period for runs in self.scales),
         )
 
-    def _temperature(self, pieces: Sequence[Piece], wind: "_Profile") -> tuple[float, bool]:
+    def _stretch(self, signals: FloatArray, first: int, stop: int, design: Design) -> Stretch:
+        factor, own = round(design.block / self._trace.dt), signals[:, first:stop]
+        means = coarsened(own, factor)
+        within = self._trace.variance[first:stop] if len(signals) > 1 else 0
+        fast = coarsened(within + (own**2).sum(axis=0), factor) - (means**2).sum(axis=0)
+        return Stretch(first * self._trace.dt, means, fast.clip(0))
+
+    def _best_run(self, taken: Sequence[Episode]) -> tuple[Runs, FloatArray, BoolArray]:
+        """The most likely scale, span and view, with each end then free to move by two hours."""
+        with np.errstate(divide="ignore"):
+            scores = [
+                runs.log_ratio + np.log(_free(runs.spans, taken)[:, None] * VIEW_WEIGHTS * runs.scale.weight)
+                for runs in self.scales
+            ]
+        runs, score = max(zip(self.scales, scores, strict=True), key=lambda each: each[1].max())
+        run, view = np.unravel_index(score.argmax(), score.shape)
+        span, pieces = runs.spans[run], runs.pieces
+        own = pieces.stretch == pieces.stretch[runs.spectra.weights(span[None]).argmax()]
+        first = max([pieces.start[own].min(), *(each.end for each in taken if each.end < span.mean())])
+        last = min([pieces.end[own].max(), *(each.start for each in taken if each.start > span.mean())])
+        shifts = (np.indices((5, 5)).reshape(2, -1).T - 2) * _HOUR
+        near = np.unique((span + shifts).clip(first, last), axis=0)
+        near = near[runs.spectra.weights(near).any(axis=1)]
+        return runs, near[runs.over_swings(near, VIEWS[view, None]).argmax()], VIEWS[view]
+
+    def _describe(self, runs: Runs, span: FloatArray, view: BoolArray, p_value: float) -> Episode:
+        def profile_of(weights: FloatArray) -> Profile:
+            return Profile(runs.spectra, weights, view, runs.longest_period, LEAST_SHARE)
+
+        weights = runs.spectra.weights(span[None])[0]
+        profile = profile_of(weights)
+        trimmed, kept = _without_still_ends(runs, span, view, profile)
+        if (trimmed != span).any() and (narrower := profile_of(kept)).share >= LEAST_SHARE:
+            span, weights, profile = trimmed, kept, narrower
+        return Episode(
+            float(span[0]),
+            float(span[1]),
+            profile.period,
+            *profile.interval(),
+            profile.share,
+            p_value,
+            self._components(runs.pieces, weights, profile),
+            *self._temperature(span, runs.pieces.design, profile),
+        )
+
+    def _components(self, pieces: Pieces, weights: FloatArray, wind: Profile) -> tuple[str, ...]:
+        """The clearer one, and the other too if it passes a test of its own and is no mere leak."""
+        trace, heading = self._trace, np.zeros(len(pieces))
+        if not self._rotated:
+            sums = np.append(0, np.nancumsum(trace.east + 1j * trace.north))
+            bounds = np.array(self._stretches)[
+                np.searchsorted([first * trace.dt for first, _ in self._stretches], pieces.start, "right") - 1
+            ]
+            middle = (pieces.start + pieces.end) / 2 / trace.dt
+            first, stop = (middle + np.array([[-0.5], [0.5]]) * _HEADING_TIME / trace.dt).clip(*bounds.T)
+            heading = np.angle(sums[stop.astype(int)] - sums[first.astype(int)])
+        evidence = Spectra(pieces, frames(heading)).evidence(
+            np.array([weights, weights]), np.eye(2, dtype=bool), wind.swing
+        )
+        log_ratio, share = evidence.log_ratio[:, 0], evidence.share[:, 0]
+        passes = np.array([math.erfc(math.sqrt(each)) / 2 < LEVEL for each in log_ratio])
+        if not passes.any():
+            return "u", "v"
+        swings = passes & (share >= _LEAST_PART * share[passes].max())
+        return tuple(name for name, does in zip("uv", swings, strict=True) if does)
+
+    def _temperature(self, span: FloatArray, design: Design, wind: Profile) -> tuple[float, bool]:
         """The p-value of the wind's swing in Ts, and whether Ts has that and no other period."""
-        cut = (Piece.cut(self._ts[None], piece.first, piece.stop, self._design) for piece in pieces)
-        if not (own := [piece for piece in cut if piece]):
+        first, stop = np.rint(span / self._trace.dt).astype(int)
+        if not len(pieces := Pieces([self._stretch(self._trace.ts[None], first, stop, design)], design)):
             return math.nan, False
-        spectra = Spectra(own, np.ones((len(own), 1, 1)), self._design)
-        profile = _Profile(spectra, 0, len(own), np.array([True]))
+        spectra = Spectra(pieces, np.ones((len(pieces), 1, 1)))
+        profile = Profile(spectra, spectra.weights(span[None])[0], np.array([True]))
         # A swing's size cannot be negative, so χ²'s tail is halved; twice that pays for its free shape.
         p_value = max(math.erfc(math.sqrt(profile.by_period[wind.best])), chance.SMALLEST_P_VALUE)
         apart = wind.by_period.max() + profile.by_period.max() - (wind.by_period + profile.by_period).max()
-        return p_value, bool(p_value < LEVEL and apart < _INTERVAL)
+        return p_value, bool(p_value < LEVEL and apart < INTERVAL)
 
 
-class _Profile:
-    """One pool's likelihood of every period, at the best shape for each."""
-
-    def __init__(self, spectra: Spectra, first: int, stop: int, view: BoolArray) -> None:
-        self._periods = spectra.design.periods
-        every = np.ones((self._periods.size, SHAPES), dtype=bool)
-        evidence = spectra.evidence(np.array([[first, stop]]), view[None], every, polished=every.size)
-        best = int(evidence.log_ratio.argmax())
-        self.best, self.shares = best // SHAPES, evidence.shares[0, best]
-        self.swing = np.arange(every.size).reshape(every.shape) == best
-        self.by_period = evidence.log_ratio.reshape(every.shape).max(axis=1)
-
-    def interval(self) -> tuple[float, float]:
-        """From the first period that is ruled out below the likely ones to the first above (s)."""
-        likely = np.flatnonzero(self.by_period > self.by_period.max() - _INTERVAL)
-        ends = np.concatenate([[math.inf], self._periods, [0]])
-        return float(ends[likely[-1] + 2]), float(ends[likely[0]])
+def _between_ends(wind: FloatArray) -> FloatArray:
+    known = np.flatnonzero(~np.isnan(wind[0]))
+    return wind[:, known[0] : known[-1] + 1] if known.size else wind[:, :0]
 
 
-def even_edges(start: float, end: float, piece: float, step: float) -> FloatArray:
-    """Cut a stretch into pieces near `piece` seconds long, at whole `step`s from its start."""
-    inner = np.linspace(0, end - start, max(1, round((end - start) / piece)) + 1)[:-1]
-    return np.append(start + np.unique(np.rint(inner / step)) * step, end)
+def _stretches(known: BoolArray, calm: BoolArray, dt: float) -> list[tuple[int, int]]:
+    """From a first calm value up to a last one (blocks), with no windy time and no long gap between."""
+    stretches: list[tuple[int, int]] = []
+    for first, size in zip(*true_runs(known & calm), strict=True):
+        start, last = stretches[-1] if stretches else (0, -math.inf)
+        if (first - last) * dt <= _LONGEST_GAP and calm[last:first].all():
+            stretches[-1] = start, first + size
+        else:
+            stretches.append((first, first + size))
+    return stretches
+
+
+def _free(spans: FloatArray, taken: Sequence[Episode]) -> BoolArray:
+    free = np.ones(len(spans), dtype=bool)
+    for each in taken:
+        free &= (spans[:, 1] <= each.start) | (each.end <= spans[:, 0])
+    return free
+
+
+def _without_still_ends(
+    runs: Runs, span: FloatArray, view: BoolArray, profile: Profile
+) -> tuple[FloatArray, FloatArray]:
+    """The span without ends that plainly lack its swing, and its pieces' weights.
+
+    A strong swing shows even when diluted. A piece counts against the run if its evidence is plainly less
+    than usual, and under half of it. A piece that the swing half fills still counts for it, so a new end
+    lies in the middle of the last one.
+    """
+    pieces, weights = runs.pieces, runs.spectra.weights(span[None])[0]
+    own = np.flatnonzero(weights)
+    own = own[pieces.start[own].argsort()]
+    alone = np.equal.outer(own, np.arange(len(pieces))) * 1.0
+    sigmas = np.sqrt(
+        2 * runs.spectra.evidence(alone, np.tile(view, (own.size, 1)), profile.swing).log_ratio[:, 0]
+    )
+    usual = np.quantile(sigmas, 0.75)
+    sums = np.append(0, np.cumsum(sigmas - min(usual - _PLAINLY_LESS, usual / 2)))
+    first, stop = np.unravel_index(np.triu(sums - sums[:, None]).argmax(), (sums.size, sums.size))
+    middles = (pieces.start[own] + pieces.end[own]) / 2
+    trimmed = np.array(
+        [middles[first] if first else span[0], middles[stop - 1] if stop < own.size else span[1]]
+    )
+    lack = max(pieces.design.piece - (trimmed[1] - trimmed[0]), 0)
+    trimmed = (trimmed + np.array([-lack, lack]) / 2).clip(*span)
+    kept = runs.spectra.weights(trimmed[None])[0]
+    return (trimmed, kept) if kept.any() else (span, weights)

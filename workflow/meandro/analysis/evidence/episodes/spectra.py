@@ -1,13 +1,14 @@
-"""The spectra that compete for an hour of wind: backgrounds without a peak, and swings."""
+"""The spectra that compete for a piece of wind: backgrounds without a peak, and swings."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
+from meandro.analysis.evidence.episodes.smoothing import Smoothing
 from meandro.analysis.evidence.hourly.contrasts import lag_weights, random_walk_contrasts
-from meandro.arrays import BoolArray, FloatArray, IntArray
+from meandro.arrays import BoolArray, FloatArray
 
 SHORTEST_PERIOD = 150.0  # s
 # The shapes of a swing, as the radians that it turns in its envelope's time scale. A smooth envelope suits
@@ -25,11 +26,12 @@ class Design:
 
     block: float
     piece: float
+    smoothing: Smoothing
 
     @cached_property
     def periods(self) -> FloatArray:
-        """The swings' periods (s). A period needs five blocks, to leave room for a fall beyond its peak."""
-        shortest = max(SHORTEST_PERIOD, 5 * self.block)
+        """The swings' periods (s). The shortest leaves room for a fall beyond its peak."""
+        shortest = max(SHORTEST_PERIOD, 5 * self.block, 2 * self.smoothing.shortest_period)
         count = math.floor(math.log(self.piece / shortest, _PERIOD_RATIO)) + 1
         return self.piece / _PERIOD_RATIO ** np.arange(max(count, 1))
 
@@ -46,9 +48,15 @@ class Design:
         """The period (s) at the slow edge of each band."""
         return 2 * self.piece / np.append(0.5, self.edges)
 
-    def covariances(self, lags: int) -> tuple[FloatArray, FloatArray]:
+    @property
+    def size(self) -> int:
+        """The blocks in a whole piece."""
+        return round(self.piece / self.block)
+
+    def covariances(self) -> tuple[FloatArray, FloatArray]:
         """Of the backgrounds over (term, lag), and of the swings over (period, shape, lag)."""
-        return _covariances(self, lags)
+        backgrounds, swings = _covariances(replace(self, smoothing=Smoothing()))
+        return backgrounds, swings[: self.periods.size]
 
 
 @dataclass(frozen=True)
@@ -57,32 +65,37 @@ class Contrasts:
 
     vectors: FloatArray  # (valid block, contrast)
     half_cycles: FloatArray  # in a piece of the design's length
-    bands: IntArray
-    counts: FloatArray  # of contrasts in each band
-    backgrounds: FloatArray  # (term, band): the expected sum of squares
-    swings: FloatArray  # (period, shape, band)
+    gains: FloatArray  # of the smoothing, for each contrast
+    bands: FloatArray  # (contrast, band): 1 where it belongs
+    lag_weights: FloatArray  # (lag, band): a covariance times this is the expected sum of squares
+    backgrounds: FloatArray  # (term, band): that sum, with the smoothing undone
 
 
 def contrasts_of(valid: BoolArray, design: Design) -> Contrasts:
-    """The contrasts of a piece with these gaps. Pieces without gaps share theirs."""
+    """The contrasts of a piece with these gaps, as far as the smoothing has left them."""
     return _contrasts(valid.tobytes(), design)
 
 
 @lru_cache(maxsize=8)
 def _contrasts(mask: bytes, design: Design) -> Contrasts:
     valid = np.frombuffer(mask, dtype=bool)
-    frequency, vectors = random_walk_contrasts(valid)
-    half_cycles = frequency / np.pi * design.piece / design.block
-    bands = np.searchsorted(design.edges, half_cycles)
-    member = np.equal.outer(bands, np.arange(design.edges.size + 1))
-    weights = lag_weights(vectors, valid) @ member
-    backgrounds, swings = (np.maximum(each @ weights, 0) for each in design.covariances(valid.size))
-    return Contrasts(vectors, half_cycles, bands, member.sum(axis=0, dtype=float), backgrounds, swings)
+    radians, vectors = random_walk_contrasts(valid)
+    frequency = radians / (2 * np.pi * design.block)
+    left = frequency * design.smoothing.shortest_period <= 1
+    frequency, vectors = frequency[left], vectors[:, left]
+    half_cycles, gains = 2 * frequency * design.piece, design.smoothing.gain(frequency)
+    bands = 1.0 * np.equal.outer(np.searchsorted(design.edges, half_cycles), np.arange(design.edges.size + 1))
+    weights = np.pad(lag_weights(vectors, valid) @ bands, ((0, design.size - valid.size), (0, 0)))
+    backgrounds = np.maximum(design.covariances()[0] @ weights, 0)
+    if design.smoothing.steps > 1:  # the logger's rounding was never smoothed
+        backgrounds = np.vstack([backgrounds, 1 / gains @ bands])
+    return Contrasts(vectors, half_cycles, gains, bands, weights, backgrounds)
 
 
 @lru_cache(maxsize=8)
-def _covariances(design: Design, lags: int) -> tuple[FloatArray, FloatArray]:
+def _covariances(design: Design) -> tuple[FloatArray, FloatArray]:
     """Sums of Matérn-3/2 spectra and white noise hold every slope from 0 to −4, and nothing with a peak."""
+    lags = design.size
     share = np.arange(_POINTS_PER_BLOCK) / _POINTS_PER_BLOCK
     tau = np.abs(np.arange(-1, lags)[:, None] + share) * design.block
 
