@@ -173,7 +173,8 @@ class Search:
             np.array([weights, weights]), np.eye(2, dtype=bool), wind.swing
         )
         log_ratio, share = evidence.log_ratio[:, 0], evidence.share[:, 0]
-        passes = np.array([math.erfc(math.sqrt(each)) / 2 < LEVEL for each in log_ratio])
+        # Two axes are tested, so each gets half of the chance of a false alarm.
+        passes = np.array([math.erfc(math.sqrt(each)) / 2 < LEVEL / 2 for each in log_ratio])
         if not passes.any():
             return "u", "v"
         swings = passes & (share >= _LEAST_PART * share[passes].max())
