@@ -1,4 +1,5 @@
 import csv
+import mmap
 import os
 import time
 from types import SimpleNamespace
@@ -77,16 +78,17 @@ def test_free_memory_limits_the_workers_and_cached_files_count_as_free(machine, 
 
 
 def timing(path, megabytes):
-    with process.measured(path):
-        held = b"x" * (megabytes * 2**20)
+    # Pages of its own: memory that earlier tests have freed would be used again, and not show.
+    with process.measured(path), mmap.mmap(-1, megabytes * 2**20) as held:
+        for _ in range(megabytes):
+            held.write(b"x" * 2**20)
         time.sleep(0.3)
-        del held
     with path.open() as file:
         return next(csv.DictReader(file, delimiter="\t"))
 
 
 def test_a_timing_file_describes_its_own_work_and_not_earlier_work(tmp_path):
-    large, small = timing(tmp_path / "logs/a.tsv", 200), timing(tmp_path / "logs/b.tsv", 0)
+    large, small = timing(tmp_path / "logs/a.tsv", 200), timing(tmp_path / "logs/b.tsv", 1)
     assert float(large["max_rss"]) - float(small["max_rss"]) > 150
     assert float(small["cpu_time"]) < 0.3 <= float(small["s"])
 

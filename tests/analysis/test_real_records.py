@@ -13,7 +13,7 @@ def test_the_gold_hours_are_fitted_as_well_as_by_an_independent_script(shared, g
     assert fits.T_L.values == pytest.approx(fits.T_L_reference.values, rel=0.01)
     swing = fits.query("hour == 21 and component == 'v' and model == 'faf'").iloc[0]
     assert swing.period == pytest.approx(490, abs=5)
-    assert swing.confirmed
+    assert swing.p_value < 0.05
 
 
 @pytest.mark.parametrize("despike", [True, False])

@@ -52,7 +52,8 @@ def test_each_sample_falls_in_the_second_of_its_own_stamp(rng, rate):
 def test_a_window_does_not_depend_on_its_neighbours(rng):
     record = meandering_hour(rng, seconds=3 * 3600)
     among = analysed(record, [START, START + HOUR, START + 2 * HOUR]).isel(window=[1])
-    xr.testing.assert_equal(among, analysed(record.isel(time=slice(36000, 72000)), [START + HOUR]))
+    alone = analysed(record.isel(time=slice(36000, 72000)), [START + HOUR])
+    xr.testing.assert_equal(among.sel(screened_time=alone.screened_time), alone)
 
 
 def test_a_rejected_window_keeps_its_statistics_and_an_empty_one_its_place(hour):

@@ -227,7 +227,7 @@ def test_a_campaign_with_no_usable_window_says_why(write, tmp_path):
 
 def test_a_campaign_with_no_window_at_all_has_a_page(write):
     empty = campaign_of([analysed(hours=1, length=7200)[1]])
-    assert write(empty).one("#verdict").text.startswith("No verdict")
+    assert write(empty).one("#verdict").text.startswith("No hour is usable.")
 
 
 def test_warnings_are_pointed_to_from_the_top_and_listed_with_the_assumptions(write):
