@@ -75,7 +75,7 @@ def row(kind, count, hours=8, gaps=False):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--nights", type=int, default=200, help="a row of swings has twice as many")
+    parser.add_argument("--nights", type=int, default=200, help="twice as many for swings, half for gaps")
     parser.add_argument("--calibrate", action="store_true")
     parser.add_argument("--only", default="", help="the rows whose name holds this text")
     arguments = parser.parse_args()
@@ -86,7 +86,7 @@ def main():
     rows += [(nights.SWINGS[0], 2 * count, 8, True)]
     rows += [(kind, count) for kind in nights.MORE_SWINGS + noise + nights.SMOOTHED_NOISE]
     rows += [(nights.NOISE[0], count, hours) for hours in (1, 3, 13)]
-    rows += [(kind, count, 8, True) for kind in noise]
+    rows += [(kind, count // 2, 8, True) for kind in noise]
     for kind, *rest in rows:
         if arguments.only in kind.name:
             row(kind, *rest)

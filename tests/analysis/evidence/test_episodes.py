@@ -67,6 +67,11 @@ def test_noise_of_every_kind_seldom_has_an_episode(rng, kinds):
     assert len(strongest(found)) <= at_most(len(found), 0.08)
 
 
+def test_the_few_periods_that_a_long_running_mean_leaves_do_not_pass_more_often(rng):
+    kind = nights.Kind("10 minutes", nights.running_means(nights.pair(RED), 600, 60), dt=60)
+    assert len(strongest(searched([kind], rng, 60))) <= at_most(60, 0.05)
+
+
 def test_a_broad_swing_under_turbulence_is_found_and_its_interval_holds_the_period(rng):
     best = strongest(searched(nights.SWINGS[:1], rng, 12))
     assert 12 - len(best) <= at_most(12, 0.15)

@@ -1,6 +1,6 @@
 """The runs of hours in which a swing is looked for, and the evidence of each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import logsumexp
@@ -15,6 +15,7 @@ from meandro.analysis.evidence.episodes.pieces import (
     Pieces,
 )
 from meandro.analysis.evidence.episodes.pools import Spectra
+from meandro.analysis.evidence.episodes.smoothing import Smoothing
 from meandro.arrays import BoolArray, FloatArray
 
 LEAST_SHARE = 0.1  # of the horizontal variance
@@ -51,15 +52,16 @@ class Runs:
     def __init__(self, pieces: Pieces, scale: Scale) -> None:
         self.scale, self.pieces = scale, pieces
         self.spectra = Spectra(pieces, pieces.axes())
-        periods = pieces.design.periods
+        left, periods = pieces.design.periods, replace(pieces.design, smoothing=Smoothing()).periods
         self.longest_period = min(scale.longest_period, (pieces.end - pieces.start).max() / 1.5)
-        self.shortest_period = max(scale.shortest_period, periods[-1])
-        sought = (self.shortest_period <= periods) & (periods <= self.longest_period)
-        weights = (np.cumsum(sought)[:, None] % _PERIOD_STEPS == 1) * (sought * periods**_PERIOD_POWER)[
-            :, None
-        ]
-        self._swings = weights * _SHAPE_WEIGHTS / np.maximum(weights.sum(axis=0), 1) / _SHAPE_WEIGHTS.sum()
-        self.spans = self._all_spans() if sought.any() else np.empty((0, 2))
+        self.shortest_period = max(scale.shortest_period, left[-1])
+        sought = (scale.shortest_period <= periods) & (periods <= self.longest_period)
+        tried = np.cumsum(sought)[:, None] % _PERIOD_STEPS == 1
+        weights = tried * (sought * periods**_PERIOD_POWER)[:, None]
+        weights = weights * _SHAPE_WEIGHTS / np.maximum(weights.sum(axis=0), 1) / _SHAPE_WEIGHTS.sum()
+        # Swings that a filter has hidden keep their weight, or the few others would pass too often.
+        self._swings, self._hidden = weights[: left.size], weights[left.size :].sum()
+        self.spans = self._all_spans() if self._swings.any() else np.empty((0, 2))
         self.log_ratio = self.over_swings(self.spans, VIEWS) if len(self.spans) else np.empty((0, len(VIEWS)))
 
     def weights(self, free: BoolArray) -> FloatArray:
@@ -73,7 +75,8 @@ class Runs:
         evidence = self.spectra.evidence(*pools, self._swings > 0)
         counted = ((evidence.share - LEAST_SHARE) / (_AMPLE_SHARE - LEAST_SHARE)).clip(0, 1)
         log_ratio = logsumexp(evidence.log_ratio * counted, axis=1, b=self._swings[self._swings > 0])
-        return log_ratio.reshape(len(spans), -1)
+        with np.errstate(divide="ignore"):
+            return np.logaddexp(log_ratio, np.log(self._hidden)).reshape(len(spans), -1)
 
     def _all_spans(self) -> FloatArray:
         spans = []

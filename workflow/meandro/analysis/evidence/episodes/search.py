@@ -91,7 +91,10 @@ class Search:
         if not weights.any():
             return 0.0
         ratios = np.concatenate([runs.log_ratio for runs in self.scales])
-        return float(logsumexp(ratios, b=weights / weights.sum()))
+        # A long filter leaves nothing of the short pieces. They then count as no evidence either way.
+        hidden = 0 if self.scales[0].scale is SCALES[0] else SCALES[0].weight
+        weights = np.append(weights, hidden)
+        return float(logsumexp(np.append(ratios, 0), b=weights / weights.sum()))
 
     def episodes(self) -> Episodes:
         """Take the best run for as long as what is left of the night is significant."""
