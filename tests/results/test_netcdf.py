@@ -79,11 +79,17 @@ def test_an_empty_record_comes_back(tmp_path):
 
 
 def test_the_library_never_sees_a_path_with_accents(tmp_path, monkeypatch):
-    def as_on_windows(name, *arguments, library=netCDF4.Dataset, **keywords):
-        assert str(name).isascii()
-        return library(name, *arguments, **keywords)
+    library = netCDF4.Dataset
 
-    monkeypatch.setattr(netCDF4, "Dataset", as_on_windows)
+    class AsOnWindows:
+        def __call__(self, name, *arguments, **keywords):
+            assert str(name).isascii()
+            return library(name, *arguments, **keywords)
+
+        def __instancecheck__(self, file):  # xarray asks
+            return isinstance(file, library)
+
+    monkeypatch.setattr(netCDF4, "Dataset", AsOnWindows())
     monkeypatch.chdir(tmp_path)
     path = tmp_path / "Santarém" / "estação.nc"
     netcdf.write(table(), path)

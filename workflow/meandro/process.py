@@ -11,6 +11,8 @@ from contextlib import contextmanager, suppress
 from datetime import timedelta
 from pathlib import Path
 
+from meandro.errors import MeandroError
+
 WORKER_MEMORY = 600e6  # bytes; what the stages of a long night at 20 Hz need, with room to spare
 _SYSTEM = Path("/")
 _TIMING_COLUMNS = "s h:m:s max_rss max_vms max_uss max_pss io_in io_out mean_load cpu_time"
@@ -55,6 +57,15 @@ def free_memory() -> int:
             )
             free = min(free, int(words[0]) - int(words[1]) + cached)
     return max(0, free)
+
+
+def require_memory(needed: float, what: str, cure: str) -> None:
+    """Refuse work for which `needed` bytes are not free."""
+    if needed > (free := free_memory()):
+        raise MeandroError(
+            f"{what} needs about {needed / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB are free.\n"
+            f"  {cure}"
+        )
 
 
 def usable_workers() -> int:

@@ -2,7 +2,7 @@
 
 import json
 import threading
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from contextlib import chdir
 from datetime import UTC, datetime
 from pathlib import Path
@@ -10,16 +10,20 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from xarray.backends import NetCDF4DataStore
 
+from meandro.arrays import FloatArray
 from meandro.errors import MeandroError
 from meandro.results.account import STORED_AS, Account, spelled_out
-from meandro.results.encoding import decoded, encoded
 from meandro.results.variables import VARIABLES
 from meandro.results.whole_files import replacing
 from meandro.version import __version__
 
 FORMAT_VERSION = 1
-_LIBRARY = threading.RLock()  # it is not safe in two threads at once
+LIBRARY_LOCK = threading.RLock()  # the netCDF library is not safe in two threads at once
+_SAMPLES = ("u", "v", "w", "ts")
+_DECIMALS = 6  # of a sample in m/s or K: a thousand times finer than a sonic resolves
+_COMPRESSED = {"zlib": True, "complevel": 1, "shuffle": True}
 _INHERITED = ("account", "night", "night_start", "night_end", "sunset", "clock", "simulated")
 
 
@@ -71,21 +75,14 @@ def with_provenance(
 
 def write(dataset: xr.Dataset, path: Path) -> None:
     """Write a result, whole or not at all."""
-    described = describe(dataset)
-    labels = [str(name) for name in described.coords if name not in described.dims]
-    unused, stored = set(labels), {}
-    for name, variable in described.variables.items():
-        stored[name] = encoded(str(name), variable)
-        own = [label for label in labels if set(described.variables[label].dims) <= set(variable.dims)]
-        if own and name not in described.coords:
-            stored[name].attrs["coordinates"] = " ".join(own)
-            unused -= set(own)
-    attrs = spelled_out(dataset.attrs) | ({"coordinates": " ".join(sorted(unused))} if unused else {})
+    stored = describe(dataset)
+    stored.attrs = spelled_out(dataset.attrs)
+    for name, variable in stored.variables.items():
+        _choose_encoding(str(name), variable)
     with replacing(path) as scratch:
         try:
-            with _LIBRARY, _created(scratch) as file:
-                file.setncatts(attrs)
-                _store(file, stored)
+            with LIBRARY_LOCK, _created(scratch) as file:
+                stored.dump_to_store(NetCDF4DataStore(file))
         except RuntimeError as error:  # how the netCDF library reports a failed write
             raise MeandroError(f"{path} could not be written ({error}). Is the disk full?") from None
 
@@ -96,29 +93,25 @@ def load(path: Path) -> xr.Dataset:
 
     try:
         # Python reads the file, because on Windows the library cannot open a path with accents.
-        with _LIBRARY, netCDF4.Dataset("result.nc", memory=path.read_bytes()) as file:
-            attrs = file.__dict__
-            if attrs.get("format_version", FORMAT_VERSION) > FORMAT_VERSION:
+        with LIBRARY_LOCK, netCDF4.Dataset("result.nc", memory=path.read_bytes()) as file:
+            if getattr(file, "format_version", FORMAT_VERSION) > FORMAT_VERSION:
                 raise MeandroError(
                     f"{path} was written by a newer meandro than {__version__}. Upgrade meandro."
                 )
-            file.set_auto_maskandscale(False)
-            file.set_auto_chartostring(False)
-            stored = {
-                name: xr.Variable(variable.dimensions, variable[...], variable.__dict__)
-                for name, variable in file.variables.items()
-            }
+            result = xr.open_dataset(NetCDF4DataStore(file), engine="store", decode_timedelta=False).load()
     except (OSError, RuntimeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise MeandroError(f"{path} cannot be read ({cause}). Delete it and run again.") from None
-    lists = [owner.pop("coordinates", "") for owner in (attrs, *(one.attrs for one in stored.values()))]
-    if attrs.keys() & STORED_AS:
-        others = {key: value for key, value in attrs.items() if key not in STORED_AS}
-        attrs = others | {"account": Account.of(attrs)}
-    variables = {name: decoded(variable) for name, variable in stored.items()}
-    labels = {*" ".join(lists).split(), *(name for name, one in variables.items() if one.dims == (name,))}
-    coords = {name: variables.pop(name) for name in stored if name in labels}
-    return xr.Dataset(variables, coords, attrs)
+    result.set_close(None)
+    for variable in result.variables.values():
+        if step := variable.encoding.get("scale_factor"):
+            # Rounding gives back the very double that the logger's decimal text gave.
+            variable.values = variable.values.round(round(-np.log10(step)))
+        variable.encoding = {}
+    if result.attrs.keys() & STORED_AS:
+        others = {key: value for key, value in result.attrs.items() if key not in STORED_AS}
+        result.attrs = others | {"account": Account.of(result.attrs)}
+    return result
 
 
 def _created(path: Path) -> Any:
@@ -132,18 +125,33 @@ def _created(path: Path) -> Any:
         return netCDF4.Dataset(path.name, "w")
 
 
-def _store(file: Any, stored: Mapping[Hashable, xr.Variable]) -> None:
-    """Define all variables before filling any: going back and forth takes three times as long."""
-    for dimension, size in {key: size for one in stored.values() for key, size in one.sizes.items()}.items():
-        file.createDimension(dimension, size)
-    for name, variable in stored.items():
-        attrs = dict(variable.attrs)
-        kind = str if variable.dtype.kind == "O" else variable.dtype
-        file.createVariable(
-            name, kind, variable.dims, fill_value=attrs.pop("_FillValue", None), **variable.encoding
-        ).setncatts(attrs)
-    file.set_auto_maskandscale(False)
-    file.set_auto_chartostring(False)
-    for name, variable in stored.items():
-        if variable.size:
-            file.variables[name][...] = variable.values
+def _choose_encoding(name: str, variable: xr.Variable) -> None:
+    """Tell xarray how to store a variable."""
+    values, encoding = variable.values, dict[str, Any]()
+    if variable.dims == (name,):  # CF wants an axis numeric and whole, and takes characters as labels
+        encoding = {"dtype": "S1"} if values.dtype.kind in "OUT" else {"_FillValue": None}
+    elif values.dtype.kind == "O" and not values.size:
+        variable.values = values.astype(str)
+    elif values.dtype.kind == "M" and np.isnat(values).any():
+        encoding = {"dtype": np.int64, "_FillValue": np.iinfo(np.int64).min}
+    elif name in _SAMPLES and (encoding := _packing(rounded := values.round(_DECIMALS))):
+        variable.values = rounded
+    # Doubles and packed shorts hardly shrink, and trying takes longer than parsing them did.
+    kind = np.dtype(encoding.get("dtype", values.dtype))
+    shrinks = kind.kind in "fiubM" and kind not in (np.float64, np.int16) and values.size > 1000
+    variable.encoding = encoding | (_COMPRESSED if shrinks else {})
+
+
+def _packing(samples: FloatArray) -> dict[str, Any]:
+    """Whole numbers of the samples' last decimal, unless they span more than 32 bits can hold."""
+    known = samples[~np.isnan(samples)]
+    low, high = (known.min(), known.max()) if known.size else (0.0, 0.0)
+    if max(-low, high) * 10**_DECIMALS >= 2**50:
+        return {}
+    decimals = next((n for n in range(_DECIMALS) if (known.round(n) == known).all()), _DECIMALS)
+    middle = round((low + high) / 2, decimals)
+    for kind in (np.int16, np.int32):
+        if round(max(high - middle, middle - low) * 10**decimals) <= np.iinfo(kind).max:
+            scaling = {"scale_factor": 1 / 10**decimals, "add_offset": middle}
+            return scaling | {"dtype": kind, "_FillValue": kind(np.iinfo(kind).min)}
+    return {}

@@ -11,10 +11,9 @@ from meandro.arrays import FloatArray
 from meandro.dispersion.cases.settings import Case, StableTurbulence, SunsetTurbulence
 from meandro.dispersion.cases.setup import simulation_of, slots_of_times
 from meandro.dispersion.particles.batches import BatchMean, bytes_needed, run_batches
-from meandro.dispersion.particles.memory import require_memory
 from meandro.dispersion.particles.records import Records
 from meandro.dispersion.particles.scenario import Cells, Sampling
-from meandro.process import usable_cores
+from meandro.process import require_memory, usable_cores
 
 _TIME = {"long_name": "time since the release began", "units": "s", "standard_name": "forecast_period"}
 

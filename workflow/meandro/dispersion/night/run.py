@@ -24,9 +24,9 @@ from meandro.dispersion.night.weather import (
 )
 from meandro.dispersion.particles.batches import BATCHES, bytes_needed, run_batches
 from meandro.dispersion.particles.column import Resolution
-from meandro.dispersion.particles.memory import require_memory
 from meandro.dispersion.particles.scenario import Emitter, Sampling, Simulation
 from meandro.models import Exponential
+from meandro.process import require_memory
 from meandro.tower import Tower
 
 _TRAVEL_TIMES = np.geomspace(1, 3600, 60)  # s

@@ -2,7 +2,6 @@
 
 import mmap
 import re
-import threading
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -15,6 +14,7 @@ import pandas as pd
 
 from meandro.arrays import FloatArray, IntArray
 from meandro.results.account import Account
+from meandro.results.netcdf import LIBRARY_LOCK
 from meandro.sonic.archives import Stream
 from meandro.sonic.formats import isfs, netcdf_check
 from meandro.sonic.limits import FIRST_YEAR, LARGEST_PACKED_NETCDF, LARGEST_PACKING_RATIO, LAST_YEAR
@@ -25,7 +25,6 @@ from meandro.sonic.notes import Unreadable, excerpt
 from meandro.sonic.rows import COMPONENTS, DAY, NO_TIME, SECOND, Context, Rows
 
 _SLAB = 2**18  # samples
-_LIBRARY = threading.RLock()  # it is not safe in two threads at once
 _TIME_UNITS = {
     "n(ano)?s": 1,
     "(u|micro)s": 1000,
@@ -68,7 +67,7 @@ def read(stream: Stream, path: Path | None, context: Context) -> Iterator[Rows]:
         netcdf_check.check_classic(head, size)
     else:
         netcdf_check.try_in_another_process(path, content)
-    with _LIBRARY:
+    with LIBRARY_LOCK:
         try:
             with _opened(path, content) as dataset:
                 slabs = _slabs(dataset, size, context)
