@@ -48,16 +48,17 @@ def columns_of(table: str, variables: dict[str, Variable]) -> dict[str, Variable
 
 
 def without_composite(columns: dict[str, Variable]) -> dict[str, Variable]:
-    return {name: entry for name, entry in columns.items() if entry not in composites.ROW.values()}
+    return {name: entry for name, entry in columns.items() if entry not in COMPOSITE.values()}
 
 
-SHARED = ("night", "start_utc", "level", "height")
+SHARED = ("night", "start_utc", "level", "height", "site")
+COMPOSITE = composites.ROW | composites.SIGMAS
 PARTS = {
     "The record": sonic.VARIABLES,
     "Windows and fits": analysis.VARIABLES,
-    "Nights": without_composite(columns_of("nights", findings.NIGHTS)) | wandering.TOTALS,
+    "Nights": without_composite(columns_of("nights", findings.NIGHTS)),
     "Episodes": without_composite(columns_of("episodes", findings.EPISODES)),
-    "The composite of a night or an episode": composites.ROW,
+    "The composite of a night or an episode": COMPOSITE,
     "Composites": columns_of("composites", composites.COMPOSITES),
     "Mean spectra": composites.SPECTRA,
     "Wandering by class": columns_of("", wandering.WANDERING),

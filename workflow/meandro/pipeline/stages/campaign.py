@@ -59,21 +59,20 @@ def campaign(
     netcdf.write(joined, output.with_name("campaign.nc"))
 
     skipped: set[str] = set()
-    tables, summed = all_tables(joined), None
+    label = f"{site} (simulated)" if "simulated" in joined.attrs and "simulated" not in site else site
+    tables, summed = all_tables(joined, label), None
     if settings["dispersion"]["enabled"]:
         summed = sum_up(_dispersions(layout, nights, skipped))
     # These come and go with the settings, and an earlier run's must not pass for this one's.
     for name in ("pairs.csv", "concentrations.csv", "concentrations.nc"):
         output.with_name(name).unlink(missing_ok=True)
     if summed is not None:
-        tables["concentrations"] = concentrations_table(summed)
+        tables["concentrations"] = concentrations_table(summed).assign(site=label)
         summed = netcdf.with_provenance(
             with_clocks(summed, utc_offset_of(joined)), "Concentrations of all nights", {}, joined
         )
         netcdf.write(summed, output.with_name("concentrations.nc"))
-    label = f"{site} (simulated)" if "simulated" in joined.attrs and "simulated" not in site else site
     for name, table in tables.items():
-        table.insert(_released_width(name, table.columns), "site", label)
         write_text(output.with_name(f"{name}.csv"), as_csv(table))
     write_campaign_page(
         output, joined, figure_format=settings["report"]["figure_format"], concentrations=summed
@@ -93,13 +92,6 @@ def _dispersions(
         if "skipped" in dispersion.attrs:
             skipped.add(dispersion.attrs["skipped"])
         yield night, dispersion
-
-
-def _released_width(table: str, columns: Sequence[str]) -> int:
-    """Where `site` stands: last, but for the columns that came after it."""
-    last = {"windows": "temperature_flags", "fits": "fit_flags"}
-    last |= dict.fromkeys(("nights", "episodes", "composites"), "height")
-    return list(columns).index(last[table]) + 1 if table in last else len(columns)
 
 
 def _shared_attrs(parts: Sequence[xr.Dataset]) -> dict[str, object]:

@@ -29,11 +29,11 @@ DETAIL_DIMENSIONS = (
     *("moment", "wavelet_moment", "wavelet_period"),
 )
 
-# The last columns of every table.
 LEVEL = {
     "level": Variable("name of the level", symbol="level"),
     "height": Variable("height of the sonic above the ground", "m", "height", "z"),
 }
+ORIGIN = LEVEL | {"site": Variable("name of the site; only in the CSV files")}
 
 _AXES = {
     "window": Variable("number of the window", "1"),

@@ -1,11 +1,11 @@
 """The variables of the composites."""
 
-from meandro.results.variables.analysis import LEVEL
+from meandro.results.variables.analysis import ORIGIN
 from meandro.results.variables.entry import Variable
 
 
 def _estimates(whose: str, prefix: str = "") -> dict[str, Variable]:
-    """m, T_L and the period, each with the ends of its interval, and the σ that belongs to them."""
+    """m, T_L and the period, each with the ends of its interval."""
     entries: dict[str, Variable] = {}
     for name, meaning, units, symbol in (
         ("m", "loop parameter", "1", "m"),
@@ -18,7 +18,11 @@ def _estimates(whose: str, prefix: str = "") -> dict[str, Variable]:
             f"{prefix}{name}_low": Variable(f"lower {interval}; 0 if open", units),
             f"{prefix}{name}_high": Variable(f"upper {interval}; inf if open", units),
         }
-    return entries | {
+    return entries
+
+
+def _sigmas(whose: str, prefix: str = "") -> dict[str, Variable]:
+    return {
         f"{prefix}sigma": Variable(
             f"standard deviation of {whose} with its turbulence, and with what a window's mean hides",
             "m s-1",
@@ -50,6 +54,7 @@ ROW: dict[str, Variable] = {
         for model in ("faf", "naf")
     },
 }
+SIGMAS = _sigmas("the composite faf") | _sigmas("the composite naf", "naf_")
 
 _COMPONENT = Variable("along-wind (u) or crosswind (v)", symbol="component")
 _WIND_SPEED = Variable("mean of the wind speeds of the class's windows", "m s-1", symbol="U")
@@ -109,6 +114,7 @@ COMPOSITES: dict[str, Variable] = {
     "composites_epsilon": Variable(
         "dissipation rate that the composite implies, with the windows' mean variance", "m2 s-3", symbol="ε"
     ),
-    **{f"composites_{name}": entry for name, entry in LEVEL.items()},
+    **{f"composites_{name}": entry for name, entry in ORIGIN.items()},
+    **_sigmas("the composite", "composites_"),
 }
-VARIABLES = COMPOSITES | {f"spectra_{name}": entry for name, entry in (SPECTRA | LEVEL).items()}
+VARIABLES = COMPOSITES | {f"spectra_{name}": entry for name, entry in (SPECTRA | ORIGIN).items()}

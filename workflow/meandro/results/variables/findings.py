@@ -1,8 +1,9 @@
 """The tables `nights` and `episodes`. The column c of a table T is stored as the variable T_c."""
 
-from meandro.results.variables.analysis import LEVEL
-from meandro.results.variables.composites import ROW
+from meandro.results.variables.analysis import ORIGIN
+from meandro.results.variables.composites import ROW, SIGMAS
 from meandro.results.variables.entry import Variable
+from meandro.results.variables.wandering import TOTALS
 
 _NIGHT = Variable("date on which the night began", symbol="night")
 _PERIODS = ("period", "period_low", "period_high")
@@ -14,7 +15,9 @@ NIGHTS = {
     "meandered": Variable("whether the night has a periodic episode, that is, a p-value below 0.05"),
     "episodes": Variable("number of periodic episodes in the night", "1"),
     **ROW,
-    **LEVEL,
+    **ORIGIN,
+    **TOTALS,
+    **SIGMAS,
     "search_status": Variable("ok, or why the night was not searched for episodes"),
     "searched_hours": Variable("calm time that was searched for episodes", "h"),
     "shortest_period": Variable("shortest period that was looked for", "s"),
@@ -34,7 +37,8 @@ EPISODES = {
     "ts_p_value": Variable("p-value of a swing in the temperature at the episode's period", "1"),
     "ts_swings": Variable("whether the temperature swings with the same period; needs fit.temperature"),
     **{f"faf_{name}" if name in _PERIODS else name: entry for name, entry in ROW.items()},
-    **LEVEL,
+    **ORIGIN,
+    **SIGMAS,
 }
 
 VARIABLES: dict[str, Variable] = {

@@ -1,5 +1,6 @@
 """The table `pairs`. Its column c is stored as the variable pairs_c."""
 
+from meandro.results.variables.analysis import ORIGIN
 from meandro.results.variables.entry import Variable
 
 _COLUMNS = {
@@ -18,6 +19,7 @@ _COLUMNS = {
     "together": Variable("whether the levels swing together: p_value below 0.01, correlation above 0.5"),
     "level": Variable("name of the lower level, under the heading that all tables share"),
     "height": Variable("height of the lower sonic above the ground", "m"),
+    "site": ORIGIN["site"],
 }
 
 VARIABLES: dict[str, Variable] = {f"pairs_{name}": entry for name, entry in _COLUMNS.items()}

@@ -1,6 +1,6 @@
 """The wandering's columns of `nights`, and the tables `wandering`, `scales` and `campaign`."""
 
-from meandro.results.variables.analysis import LEVEL, MULTIRESOLUTION
+from meandro.results.variables.analysis import MULTIRESOLUTION, ORIGIN
 from meandro.results.variables.entry import Variable
 
 
@@ -32,14 +32,12 @@ WANDERING = {
     **_quartiles("sigma_slow", "m s-1", "sigma_slow_"),
     **_quartiles("direction_range", "degree", "direction_range_"),
     "share": Variable("share of the class's windows that wandered", "1"),
-    **LEVEL,
 }
 SCALES = {
     **_CLASS,
     "quantity": Variable(f"which multiresolution spectrum: {', '.join(MULTIRESOLUTION)}"),
     "scale": Variable("averaging time", "s"),
     **_quartiles("the variance or covariance at that scale (m2 s-2; K m s-1 for heat)", None),
-    **LEVEL,
 }
 CAMPAIGN = {
     "windows": Variable("number of windows with data", "1"),
@@ -73,16 +71,14 @@ CAMPAIGN = {
     "meandered": Variable(
         "whether the level has periodic episodes beyond chance, with p_value_corrected below 0.05"
     ),
-    **LEVEL,
 }
 
 VARIABLES: dict[str, Variable] = {
     f"{table}_{name}": entry
     for table, columns in {
-        "nights": TOTALS,
         "wandering": WANDERING,
         "scales": SCALES,
         "campaign": CAMPAIGN,
     }.items()
-    for name, entry in columns.items()
+    for name, entry in (columns | ORIGIN).items()
 }
