@@ -139,6 +139,8 @@ def a_night(wind_speed, u_star, obukhov_length):
     steady = {"status": "ok", "wind_speed": wind_speed, "u_star": u_star, "obukhov_length": obukhov_length}
     steady |= {"sigma_u": 0.2 + 2 * u_star, "sigma_v": 0.2 + 2 * u_star, "sigma_w": 1.25 * u_star}
     steady |= {"heat_flux": -73 * u_star**3 / obukhov_length}
+    steady |= {f"{name}_fast": steady[name] for name in ("u_star", "heat_flux", "obukhov_length")}
+    steady |= {"low_wind": wind_speed < 1.5}
     columns = {name: np.full(12, value) for name, value in steady.items()}
     columns |= {
         "start": starts,

@@ -57,6 +57,9 @@ def night_fits(
     values = {
         name: ("window", np.broadcast_to(value, windows).copy()) for name, value in (CALM | columns).items()
     }
+    values.setdefault("low_wind", ("window", values["wind_speed"][1] < 1.5))
+    for name in ("u_star", "heat_flux", "obukhov_length"):
+        values.setdefault(f"{name}_fast", values[name])
     if wind is None:
         towards = np.radians(270 - np.nan_to_num(values["wind_direction"][1]))
         wind = np.repeat(values["wind_speed"][1] * np.exp(1j * towards), length // 10)

@@ -173,6 +173,7 @@ def _composite_row(lag, model, windows, faf_period):
     known, bounded = 1 if windows else np.nan, 1 if windows > 1 else np.nan
     row = {
         "windows": windows,
+        **dict.fromkeys(("sigma", "naf_sigma"), np.nan),
         "composite_status": ["no windows", "too few windows", "ok"][min(windows, 2)],
         **dict.fromkeys(("acf", "faf_acf", "naf_acf"), known * model.acf(lag)),
     }

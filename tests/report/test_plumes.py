@@ -37,14 +37,14 @@ def test_a_night_says_how_far_the_fit_was_from_the_replay(section):
     assert "no tracer" in page.text and "no sonic data" not in page.text
 
 
-def test_an_older_result_by_day_speaks_of_no_replay_and_no_night(section):
-    old = night_with(0)[1].isel(run=slice(3)).assign_attrs(daytime=1)
+def test_a_result_by_day_speaks_of_no_night(section):
+    day = night_with(0)[1].assign_attrs(daytime=1)
     pages = (
-        section("plume", describe_plume, old, staged(*["calm"] * 4).assign_attrs(daytime=1)),
-        section("concentrations", describe_concentrations, sum_up([("2001-01-22", old)])),
+        section("plume", describe_plume, day, staged(*["calm"] * 4).assign_attrs(daytime=1)),
+        section("concentrations", describe_concentrations, sum_up([("2001-01-22", day)])),
     )
     for page in pages:
-        assert "replay" not in page.text and "night" not in page.text
+        assert "night" not in page.text
 
 
 def test_a_campaign_gives_its_highest_hour_and_says_whether_the_oscillation_helps(section):

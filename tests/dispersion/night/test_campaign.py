@@ -82,19 +82,6 @@ def test_a_place_that_nothing_reached_has_no_highest_hour():
     assert (found.highest, str(found.highest_start), found.highest_night) == (0, "NaT", "")
 
 
-def test_an_older_night_without_a_replay_counts_for_the_other_runs_only():
-    name, new = night_with(1)
-    old = name, new.isel(run=slice(3)).drop_vars(["hour_calm_share", "hour_sonic_height"])
-    assert "wind" not in sum_up([old]).dims
-    summed = sum_up([old, night_with(0, replay=[1, 2, 3, 4])])
-    assert (row(summed, "standard", "arc 100 m").hours, row(summed, "replay", "arc 100 m")["mean"]) == (
-        8,
-        2.5,
-    )
-    assert summed["score_hours"].max() == 4
-    assert np.isfinite(summed["concentration"]).all() and np.isfinite(summed["score_nmse"][:, 0]).all()
-
-
 def test_nights_with_other_places_are_refused():
     name, other = night_with(1)
     with pytest.raises(MeandroError, match="2001-01-23"):

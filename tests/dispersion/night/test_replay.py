@@ -119,9 +119,3 @@ def test_a_gap_is_flagged_and_changes_no_other_run():
     assert gappy["fallbacks"].item() == Fallback.GAP_MIRRORED
     assert "mirror image" in notes(gappy)
     xr.testing.assert_equal(gappy["concentration"], whole["concentration"])
-
-
-def test_fits_without_the_ten_second_wind_give_three_runs_and_say_why():
-    result = night(night_fits().drop_dims("block"), particles=100)
-    assert result.sizes["run"] == 3
-    assert "There is no replay" in notes(result)

@@ -110,15 +110,3 @@ def test_a_night_that_could_not_be_searched_is_not_said_to_lack_a_period():
 def test_smoothing_that_the_search_found_is_said():
     _, remarks = said(with_night(staged("calm"), smoothing="running means over 120 s"))
     assert "It found running means over 120 s in the data" in remarks["The search for a period"]
-
-
-def test_a_night_stored_before_the_search_described_itself_has_the_same_headline():
-    fits = staged("calm", "v")
-    names = ("search_status", "searched_hours", "shortest_period", "longest_period", "smoothing")
-    assert said(fits.drop_vars([f"nights_{name}" for name in names]))[0] == said(fits)[0]
-
-
-def test_a_night_without_usable_windows_gets_no_verdict_but_the_reason():
-    sentence, remarks = said(staged("rejected", "rejected", "absent"))
-    assert sentence.startswith("No verdict")
-    assert remarks["Why"] == "Rejected: long gap (2 windows). The record has no data in 1 window."

@@ -5,7 +5,6 @@ import math
 import numpy as np
 import pytest
 
-from meandro.report.estimates import Estimate
 from meandro.report.figures.profiles import WindProfile, draw_profiles
 from meandro.report.levels import levels_of, split_levels
 from meandro.report.pages.campaign import write_campaign_page
@@ -13,6 +12,7 @@ from meandro.report.pages.campaign_verdict import standing
 from meandro.report.pages.night import write_night_page
 from meandro.report.pages.pairs import pairs_of
 from meandro.report.pages.tower_verdict import Standing, tower_verdict
+from meandro.report.rows import Estimate
 from meandro.report.states import Counter
 from meandro.results.significance import among_levels
 from meandro.results.tables import DIMENSIONS

@@ -10,9 +10,6 @@ def of_turbulence(windows: xr.Dataset, name: str) -> FloatArray:
     """`stability`, `u_star`, `heat_flux` or `obukhov_length`: the fast part in calm windows, else the whole.
 
     A calm window's covariances hold what its few slow swings give by chance, which can outweigh the
-    turbulence and reverse its sign. Results that were stored without the fast parts give the whole.
+    turbulence and reverse its sign.
     """
-    whole = windows[name].values
-    if f"{name}_fast" not in windows.variables:
-        return whole
-    return np.where(windows["low_wind"].values, windows[f"{name}_fast"].values, whole)
+    return np.where(windows["low_wind"].values, windows[f"{name}_fast"].values, windows[name].values)

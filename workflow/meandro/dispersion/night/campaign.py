@@ -9,7 +9,6 @@ import xarray as xr
 
 from meandro.arrays import FloatArray
 from meandro.dispersion.night.scores import scores_against_replay
-from meandro.dispersion.night.settings import RUNS
 from meandro.errors import MeandroError
 
 LEAST_COVERAGE = 0.75  # of an hour that is ranked or scored; a shorter mean would have higher peaks
@@ -17,9 +16,8 @@ _FIELDS = ("concentration", "arc_concentration", "receptor_concentration")
 _AT_PLACES = {"arc": "hourly_arc_maximum", "receptor": "hourly_receptor_concentration"}
 _HOURLY = (
     *(f"{name}{suffix}" for name in _AT_PLACES.values() for suffix in ("", "_error")),
-    *("hour_coverage", "hourly_arc_maximum_bearing"),
+    *("hour_coverage", "hourly_arc_maximum_bearing", "hour_calm_share", "hour_sonic_height"),
 )
-_SINCE_THE_REPLAY = ("hour_calm_share", "hour_sonic_height")  # an older result lacks these
 _INHERITED = ("meandering_model", "beta", "sampling_depth", "level", "daytime", "simulated")
 
 
@@ -48,13 +46,11 @@ def sum_up(nights: Iterable[tuple[str, xr.Dataset]]) -> xr.Dataset | None:
     """
     first: xr.Dataset | None = None
     means = {name: _Mean() for name in _FIELDS}
-    hours, runs, skipped = [], set(), 0
+    hours, skipped = [], 0
     for name, night in nights:
         if "skipped" in night.attrs:
             skipped += 1
             continue
-        runs |= set(night["run"].values)
-        night = night.reindex(run=list(RUNS))  # an older result has no replay
         first = night if first is None else first
         _require_same_places(first, night, name)
         for field in night.keys() & means.keys():
@@ -72,14 +68,13 @@ def sum_up(nights: Iterable[tuple[str, xr.Dataset]]) -> xr.Dataset | None:
                 for key, values in zip((field, f"{field}_error"), means[field].with_error(), strict=True):
                     summed[key] = first[key].copy(data=values.astype(np.float32))
     where = [key for key in first if first[key].dims in {("source",), ("receptor",)}]
-    summed = summed.assign(first[where]).sel(run=[run for run in RUNS if run in runs]).drop_encoding()
+    summed = summed.assign(first[where]).drop_encoding()
     for variable in summed.data_vars.values():
         variable.attrs = {}  # they spoke of one night
 
     whole = summed.isel(hour=summed["hour_coverage"].values >= LEAST_COVERAGE)
     summed = summed.assign(_at_places(summed, whole))
-    if "replay" in runs:
-        summed = summed.merge(scores_against_replay(whole), join="exact", compat="equals")
+    summed = summed.merge(scores_against_replay(whole), join="exact", compat="equals")
     summed.attrs = {key: first.attrs[key] for key in _INHERITED if key in first.attrs} | {
         "nights_simulated": len(hours),
         "nights_skipped": skipped,
@@ -113,10 +108,8 @@ def concentrations_table(summed: xr.Dataset) -> pd.DataFrame:
 
 
 def _simulated_hours(night: xr.Dataset, name: str) -> xr.Dataset:
-    count = night.sizes["hour"]
-    added = {key: night.get(key, ("hour", np.full(count, np.nan))) for key in _SINCE_THE_REPLAY}
-    added["hour_night"] = "hour", np.full(count, name)
-    hourly = night[[key for key in _HOURLY if key in night]].assign(added)
+    hourly = night[[key for key in _HOURLY if key in night]]
+    hourly["hour_night"] = "hour", np.full(night.sizes["hour"], name)
     return hourly.isel(hour=night["hour_coverage"].values > 0)
 
 

@@ -9,7 +9,6 @@ ASSUMED_TIME_SCALE = 100.0  # s
 NEAR_CALM = 0.1  # m/s
 CONVECTIVE_FLUX = 0.01  # K m/s, or 12 W/m²; an upward flux below this is within a night's noise
 NEUTRAL_LENGTH = 500.0  # m; with a longer |L| the wind outweighs any flux
-LOW_WIND = 1.5  # m/s; the limit of calm, for fits that do not mark it themselves
 TALL_CANOPY = 1.0  # m, of displacement height plus e times the roughness length
 
 EXPLANATIONS = {

@@ -47,7 +47,7 @@ def disperse_night(
 
     The variables are listed in `meandro.results.variables.dispersion`. The attribute `notes` is a JSON list
     of sentences for the reader. If nothing could be simulated, the attribute `skipped` says why, and at most
-    the variables over `window` are there. Fits that lack the 10 s wind give no replay.
+    the variables over `window` are there.
     """
     for attribute, reason in _UNFIT.items():
         if fits.attrs.get(attribute):
@@ -60,7 +60,7 @@ def disperse_night(
         return _skipped(fits, _why_none_is_usable(fits))
 
     hours = clock_hours(fits["start"].values, fits["end"].values)
-    sampling, runs = sampling_of(settings), list(RUNS[: len(weather[0].runs)])
+    sampling, runs = sampling_of(settings), list(RUNS)
     timeline = timeline_of(weather, hours, settings.spin_up, sampling.spacing)
     simulation, seconds = _simulation(timeline, hours[0], settings, sampling), timeline.seconds.sum(axis=0)
     require_memory(
@@ -160,7 +160,7 @@ def _windows(
                 Fallback.AFTER_GAP if each.window in timeline.after_gap else 0
             )
             seconds[each.window] = shares.sum()
-            surface, fast = each.surface, each.replay.sigma if each.replay else np.nan
+            surface, fast = each.surface, each.replay.sigma
             scales[:, each.window] = surface.u_star, surface.obukhov_length, surface.height, fast
     columns = {"fallbacks": used, "time_used": seconds} | dict(zip(_SCALES, scales, strict=True))
     columns |= {name: fits[name].values for name in ("start", "end") if name in fits}
@@ -208,9 +208,7 @@ def _notes(result: xr.Dataset, weather: Sequence[Weather], settings: NightSettin
             )
             yield f"In {where}, {explanation}."
     at_source = np.median([each.column.wind(np.array([settings.sources[0].height])) for each in weather])
-    if weather[0].replay is None:
-        yield "There is no replay, since the fits lack the wind's 10 s means. Fit the record again."
-    elif abs(at_source - 1) > _OTHER_WIND:
+    if abs(at_source - 1) > _OTHER_WIND:
         yield (
             f"The wind at the source is {at_source:.2g} times the sonic's. The replay scales its swings by "
             "that too, while the fitted runs keep the sonic's σ, which is part of their difference."

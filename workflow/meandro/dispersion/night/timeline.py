@@ -69,7 +69,7 @@ def timeline_of(
                     slot,
                     is_last=bool(is_last) and number == len(parts),
                     speed=each.speed,
-                    measured=each.replay.during(in_window, in_window + duration) if each.replay else None,
+                    measured=each.replay.during(in_window, in_window + duration),
                     shortest_stride=spacing / pace if pace else 0.0,
                 )
             )

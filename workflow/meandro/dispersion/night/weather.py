@@ -52,7 +52,7 @@ class Weather:
     surface: StableLayer  # the profiles from u* and L alone
     column: Column  # its wind is a share of the sonic's
     runs: tuple[tuple[Process, Process], ...]  # u and v of each of RUNS
-    replay: Replay | None  # if the fits lack the 10 s wind, there is no such run
+    replay: Replay
     fallbacks: Fallback
 
 
@@ -76,8 +76,7 @@ def weather_of(fits: xr.Dataset, settings: NightSettings, tower: Tower, sunset: 
     )
     usable &= np.isfinite(fits["wind_direction"].values) | (fits["wind_speed"].values < fallbacks.NEAR_CALM)
     usable &= ~is_convective(fits)
-    if _has_blocks(fits):
-        usable &= np.isfinite([fits[name].values for name in replay.VARIABLES]).all(axis=0).any(axis=-1)
+    usable &= np.isfinite([fits[name].values for name in replay.VARIABLES]).all(axis=0).any(axis=-1)
     if not usable.any():
         return []
     spare = {name: _spare_model(fits.isel(window=usable), name) for name in "uv"}
@@ -99,10 +98,6 @@ def lagrangian_model(window: xr.Dataset, component: str, name: str) -> Correlati
     return model_named(name, m, T_L * window.attrs["beta"])
 
 
-def _has_blocks(fits: xr.Dataset) -> bool:
-    return all(name in fits for name in replay.VARIABLES)
-
-
 def _spare_model(usable: xr.Dataset, component: str) -> Exponential:
     times = usable["T_L"].sel(component=component, model="exponential").values
     times = times[np.isfinite(times) & (times > 0)]
@@ -121,7 +116,7 @@ def _weather(
     start, end = (window[name].values.astype("datetime64[ms]").flat[0] for name in ("start", "end"))
     above_ground, speed = _sonic_height(window, tower), float(window["wind_speed"])
     sonic = above_ground - tower.displacement_height
-    is_calm = bool(window["low_wind"]) if "low_wind" in window else speed < fallbacks.LOW_WIND
+    is_calm = bool(window["low_wind"])
     since_sunset = (start + (end - start) / 2 - np.datetime64(sunset.replace(tzinfo=None))) / np.timedelta64(
         1, "s"
     )
@@ -147,11 +142,10 @@ def _weather(
         meandering.append(Process.of(chosen or exponential or spare[name], sigma))
         plain.append(Process.of(exponential or spare[name], sigma))
     runs = [(meandering[0], meandering[1]), (plain[0], plain[1]), (FROM_PROFILES, FROM_PROFILES)]
-    measured = Replay.of(window, (end - start) / np.timedelta64(1, "s")) if _has_blocks(window) else None
-    if measured:
-        runs.append((measured.fast_turbulence, measured.fast_turbulence))
-        if measured.has_gaps:
-            used |= Fallback.GAP_MIRRORED
+    measured = Replay.of(window, (end - start) / np.timedelta64(1, "s"))
+    runs.append((measured.fast_turbulence, measured.fast_turbulence))
+    if measured.has_gaps:
+        used |= Fallback.GAP_MIRRORED
 
     if speed < fallbacks.NEAR_CALM:
         used |= Fallback.NEAR_CALM

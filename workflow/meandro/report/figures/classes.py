@@ -21,7 +21,7 @@ _OPEN: dict = {"linewidth": 0.9, "linestyle": ":"}
 
 def values_of(classes: Sequence[CompositeClass], name: str) -> FloatArray:
     """The finite values of `m` or `period`, of all components and models."""
-    values = np.array([getattr(fit, name).value for each in classes for fit in each.fits.values()])
+    values = np.array([getattr(fit, name) for each in classes for fit in each.fits.values()])
     return values[np.isfinite(values)]
 
 
@@ -42,7 +42,7 @@ def mark_composites(
         known = [position for position, each in enumerate(classes) if (component, model) in each.fits]
         if not known:
             continue
-        found = [getattr(classes[position].fits[component, model], name) for position in known]
+        found = [classes[position].fits[component, model].estimate(name) for position in known]
         value, low, high = np.array([(each.value, each.low, each.high) for each in found]).T
         x, colour = places(side)[known], look["color"]
         for chosen, line in ((~np.isnan(value), {"linewidth": 1.2}), (np.isnan(value), _OPEN)):

@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from meandro.report import wording
-from meandro.report.estimates import column
 from meandro.report.figures.style import BLUE, COLUMN, ORANGE, at, decades, panel, sheet
 
 _HOUR = 3600  # s
@@ -20,7 +19,7 @@ _MANY = 60  # episodes, beyond which their intervals would hide each other
 def draw_episodes(campaign: xr.Dataset, simulated: bool) -> Iterator[tuple[str, Figure]]:
     """Both figures with their names, if there is an episode."""
     period, low, high, share, ts_swings, ts_p_value = (
-        column(campaign, f"episodes_{name}")
+        campaign[f"episodes_{name}"].values
         for name in ("period", "period_low", "period_high", "share", "ts_swings", "ts_p_value")
     )
     if not period.size:

@@ -13,7 +13,7 @@ from meandro.arrays import FloatArray
 from meandro.report import wording
 from meandro.report.figures.clock_axis import ClockAxis
 from meandro.report.figures.style import BLUE, INK, MUTED, PAGE, VERMILION, at, panel, sheet
-from meandro.report.findings import Episode
+from meandro.report.rows import Row, rows_of
 from meandro.report.states import CALM, WINDY
 
 _RELIABLE = 0.85  # of the wavelet on data: at a record's end, about one period from it
@@ -25,9 +25,9 @@ _EPISODE = "#d3e6f5"
 _WINDY = "#efeeea"
 
 
-def draw_evidence(fits: xr.Dataset, episodes: Sequence[Episode], simulated: bool) -> Figure:
+def draw_evidence(fits: xr.Dataset, simulated: bool) -> Figure:
     """The night needs a usable window. A panel with nothing to show is left out."""
-    clock = ClockAxis(fits)
+    clock, episodes = ClockAxis(fits), rows_of(fits, "episodes")
     traces = {
         wording.label("trace_u"): (fits.trace_u.values, BLUE),
         wording.label("trace_v"): (fits.trace_v.values, BLUE),
@@ -70,7 +70,7 @@ def draw_evidence(fits: xr.Dataset, episodes: Sequence[Episode], simulated: bool
     return figure
 
 
-def _hours(clock: ClockAxis, episode: Episode) -> tuple[float, float]:
+def _hours(clock: ClockAxis, episode: Row) -> tuple[float, float]:
     return float(clock.hours(episode.start)), float(clock.hours(episode.end))
 
 
@@ -82,11 +82,11 @@ def _draw_scalogram(axes: Axes, scale: Axes, fits: xr.Dataset, clock: ClockAxis)
     hours, periods = clock.hours(fits.wavelet_moment.values), np.log10(fits.wavelet_period.values)
     (left, right), (low, high) = _outer_edges(hours), _outer_edges(periods)
     with np.errstate(divide="ignore"):
-        levels = np.log10(power)
-    darkest = _darkest(levels, cover >= _RELIABLE, hours, clock)
+        log_power = np.log10(power)
+    darkest = _darkest(log_power, cover >= _RELIABLE, hours, clock)
     limits, colours = (darkest - _DECADES, darkest), mpl.colormaps["YlGnBu"]
     axes.imshow(
-        colours(np.clip((levels - limits[0]) / _DECADES, 0, 1), bytes=True),
+        colours(np.clip((log_power - limits[0]) / _DECADES, 0, 1), bytes=True),
         origin="lower",
         aspect="auto",
         interpolation="nearest",
@@ -121,28 +121,26 @@ def _outer_edges(middles: FloatArray) -> tuple[float, float]:
     return middles[0] - half, middles[-1] + half
 
 
-def _darkest(levels: FloatArray, reliable: np.ndarray, hours: FloatArray, clock: ClockAxis) -> float:
+def _darkest(log_power: FloatArray, reliable: np.ndarray, hours: FloatArray, clock: ClockAxis) -> float:
     """Windy hours hold far more variance, and would leave the calm ones blank if they set the scale."""
     calm = clock.states >= CALM
     in_calm = ((hours >= clock.starts[calm, None]) & (hours < clock.ends[calm, None])).any(axis=0)
     for among in (reliable & in_calm, reliable, True):
-        if (shown := levels[among & np.isfinite(levels)]).size:
+        if (shown := log_power[among & np.isfinite(log_power)]).size:
             return float(np.percentile(shown, 99.5))
     return 0.0
 
 
-def _mark(episodes: Sequence[Episode], clock: ClockAxis, uppermost: Axes, scalogram: Axes) -> None:
+def _mark(episodes: Sequence[Row], clock: ClockAxis, uppermost: Axes, scalogram: Axes) -> None:
     """Each episode's number above the traces, and a box about its period's interval in the scalogram."""
     outline = [withStroke(linewidth=2.6, foreground="white")]
-    for episode in episodes:
+    for number, episode in enumerate(episodes, 1):
         left, right = _hours(clock, episode)
         above = uppermost.get_xaxis_transform()
-        uppermost.text(
-            (left + right) / 2, 1.02, str(episode.number), transform=above, ha="center", weight="bold"
-        )
+        uppermost.text((left + right) / 2, 1.02, str(number), transform=above, ha="center", weight="bold")
         uppermost.plot([left, right], [1, 1], transform=above, color=INK, marker="|", clip_on=False)
         shortest, longest = 10 ** np.array(scalogram.get_ylim())
-        low, high = np.log10(np.clip([episode.period.low, episode.period.high], shortest, longest))
+        low, high = np.log10(np.clip([episode.period_low, episode.period_high], shortest, longest))
         scalogram.plot(
             [left, right, right, left, left],
             [low, low, high, high, low],

@@ -11,10 +11,10 @@ from matplotlib.transforms import offset_copy
 
 from meandro.arrays import FloatArray
 from meandro.report import wording
-from meandro.report.estimates import Estimate
 from meandro.report.figures.campaign_axes import LONG_PERIODS, m_axis
 from meandro.report.figures.style import BLUE, GREEN, INK, MUTED, VERMILION, at, decades, panel, sheet
 from meandro.report.levels import Level
+from meandro.report.rows import Estimate
 
 _WIDTH, _HEIGHT = 3.4, 3.55  # inches: three stand side by side
 _APART = 5  # points between the series at one height

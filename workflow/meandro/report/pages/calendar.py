@@ -9,13 +9,12 @@ import numpy as np
 import xarray as xr
 
 from meandro.arrays import FloatArray
-from meandro.report.estimates import Estimate, column, estimates
-from meandro.report.findings import Search, searches_of
+from meandro.report.findings import strongest_first
+from meandro.report.rows import Estimate, Row, rows_of
 from meandro.report.states import STATES, WIND, Counter, State, Tally
 
 _HOUR = np.timedelta64(1, "h")
 _LINES = ("θ", *WIND)  # the direction and the components
-_MEASURES = ("wandering_hours", "direction_range", "sigma_slow")
 
 
 @dataclass(frozen=True)
@@ -26,12 +25,8 @@ class NightRow:
     tally: Tally
     hours: dict[str, list[State | None]]  # for each of `_LINES`, a state for each of the calendar's hours
     wind_speed: float  # m/s, the mean of the usable windows
-    wandering_hours: float
-    direction_range: float  # degrees; the median of the calm windows, as is `sigma_slow`
-    sigma_slow: float  # m/s
-    search: Search
+    night: Row  # of the table `nights`
     periods: list[Estimate]  # s, of its episodes, the most significant first
-    m: Estimate
 
 
 @dataclass(frozen=True)
@@ -62,14 +57,14 @@ class Calendar:
             np.maximum.at(grid, (night, np.minimum(first + later, last) - self.hours.start), states)
 
         speed, usable = campaign.wind_speed.values, campaign.status.values == "ok"
-        periods = _episode_periods(campaign)
-        searches, m = searches_of(campaign), estimates(campaign, "nights_m")
-        measures = {key: column(campaign, f"nights_{key}") for key in _MEASURES}
-        row_of = {str(name): row for row, name in enumerate(column(campaign, "nights_night"))}
+        periods: dict[str, list[Estimate]] = {}
+        for episode in strongest_first(rows_of(campaign, "episodes")):
+            periods.setdefault(episode.night, []).append(episode.estimate("period"))
+        stored = {row.night: row for row in rows_of(campaign, "nights")}
         self.rows: list[NightRow] = []
         by_night = np.split(np.argsort(night, kind="stable"), np.bincount(night).cumsum())
         for position, (name, own) in enumerate(zip(map(str, names), by_night, strict=False)):
-            speeds, row = speed[own[usable[own]]], row_of[name]
+            speeds = speed[own[usable[own]]]
             self.rows.append(
                 NightRow(
                     name=name,
@@ -79,10 +74,8 @@ class Calendar:
                         for line, cells in zip(_LINES, grid[position].T.tolist(), strict=True)
                     },
                     wind_speed=speeds.mean() if speeds.size else np.nan,
-                    search=searches[row],
+                    night=stored[name],
                     periods=periods.get(name, []),
-                    m=m[row],
-                    **{key: float(values[row]) for key, values in measures.items()},
                 )
             )
 
@@ -94,13 +87,3 @@ class Calendar:
             title = f"{date.fromisoformat(month + '-01'):%B %Y}"
             years.setdefault(month[:4], []).append(Month(title, {name: nights[name] for name in names}))
         return years
-
-
-def _episode_periods(campaign: xr.Dataset) -> dict[str, list[Estimate]]:
-    night, periods = column(campaign, "episodes_night"), estimates(campaign, "episodes_period")
-    # The smallest p-values are all alike, so the share of the variance decides among them.
-    order = np.lexsort((-column(campaign, "episodes_share"), column(campaign, "episodes_p_value")))
-    by_night: dict[str, list[Estimate]] = {}
-    for row in order:
-        by_night.setdefault(str(night[row]), []).append(periods[row])
-    return by_night

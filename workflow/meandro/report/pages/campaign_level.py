@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 
 from meandro.report import wording
 from meandro.report.composite_classes import QUANTITIES, CompositeClass, composite_classes
-from meandro.report.estimates import Estimate, column
 from meandro.report.figures.classes import draw_by_class
 from meandro.report.figures.episodes import draw_episodes
 from meandro.report.figures.gallery import Gallery, Picture
@@ -24,6 +23,7 @@ from meandro.report.pages.campaign_verdict import campaign_verdict, standing
 from meandro.report.pages.night_verdict import Verdict
 from meandro.report.pages.tower_verdict import Standing
 from meandro.report.provenance import Provenance
+from meandro.report.rows import Estimate
 from meandro.report.states import WIND, Counter, of_wind, window_length
 
 _USUAL_LOW_WIND = 1.5  # m/s
@@ -49,7 +49,7 @@ class CampaignLevel:
     def calm(self, component: str, name: str) -> Estimate:
         """`m` or `period` of the FAF's composite of all calm windows."""
         fits = [each.fits[component, "faf"] for each in self.composites.get("all", []) if each.fits]
-        return getattr(fits[0], name) if fits else Estimate()
+        return fits[0].estimate(name) if fits else Estimate()
 
 
 def describe_level(
@@ -74,7 +74,7 @@ def describe_level(
         calendar=calendar,
         occurrences=shares,
         composites=composites,
-        with_epsilon=bool(np.isfinite(column(campaign, "composites_epsilon")).any()),
+        with_epsilon=bool(np.isfinite(campaign.composites_epsilon.values).any()),
         episode_period=Estimate(float(campaign.campaign_median_period.values[0])),
         pictures={name: gallery.add(name, figure) for name, figure in figures},
         fitted=int(np.isfinite(faf_error + naf_error).sum()),

@@ -35,14 +35,13 @@ class Concentrations:
 def describe_concentrations(summed: xr.Dataset, gallery: Gallery, simulated: bool) -> Concentrations:
     """Draw the result of `sum_up`, and put its numbers into words."""
     scale, runs = Scale.of(summed), [str(run) for run in summed.run.values]
-    winds = [str(wind) for wind in summed.coords.get("wind", xr.DataArray([])).values]
+    winds = [str(wind) for wind in summed.wind.values]
     scored = {wind: summed.sel(wind=wind) for wind in winds if summed.score_hours.sel(wind=wind).any()}
-    first = "replay" if "replay" in runs else runs[0]
     whole = summed.isel(hour=summed.hour_coverage.values >= summed.attrs["least_coverage"])
     reached = bool((whole.hourly_arc_maximum.isel(arc=0) > 0).any())
     return Concentrations(
         remarks=(
-            _highest_hour(summed.sel(run=first), scale),
+            _highest_hour(summed.sel(run="replay"), scale),
             *(_verdict(wind, scores) for wind, scores in scored.items()),
         ),
         setup=describe_setup(summed, scale),
@@ -54,7 +53,7 @@ def describe_concentrations(summed: xr.Dataset, gallery: Gallery, simulated: boo
         else None,
         places={
             RUN_LABELS[run]: _places(summed.sel(run=run), scale)
-            for run in sorted(runs, key=lambda run: run != first)
+            for run in sorted(runs, key=lambda run: run != "replay")
         },
         arcs=[f"{radius:g}\u00a0m" for radius in summed.arc.values],
         scores={

@@ -8,10 +8,10 @@ import numpy as np
 import xarray as xr
 
 from meandro.report import wording
-from meandro.report.estimates import Estimate
 from meandro.report.figures.gallery import FigureFormat, Gallery
 from meandro.report.figures.profiles import Series
 from meandro.report.figures.style import page_style
+from meandro.report.findings import COMPOSITE_MODELS
 from meandro.report.levels import levels_of
 from meandro.report.pages.downloads import night_downloads
 from meandro.report.pages.night_level import NightLevel, describe_level
@@ -20,6 +20,7 @@ from meandro.report.pages.rendering import write_page
 from meandro.report.pages.tower import describe_tower
 from meandro.report.pages.tower_verdict import Standing
 from meandro.report.provenance import Provenance
+from meandro.report.rows import Estimate
 from meandro.report.states import window_length
 from meandro.results.significance import among_levels
 
@@ -83,16 +84,16 @@ def write_night_page(
 
 
 def _standings(parts: Sequence[NightLevel]) -> list[Standing]:
-    p_values, passed = among_levels(np.array([part.search.p_value for part in parts]))
+    p_values, passed = among_levels(np.array([part.night.p_value for part in parts]))
     return [
         Standing(
             level=part.level,
             tally=part.tally,
-            direction_range=part.direction_range,
+            direction_range=part.night.wandering_direction_range,
             episodes=len(part.episodes),
             p_value=p_value,
-            meandered=meandered and part.search.meandered,
-            unsearched=part.search.status,
+            meandered=meandered and part.night.meandered,
+            unsearched=part.night.search_status,
         )
         for part, p_value, meandered in zip(parts, p_values.tolist(), passed.tolist(), strict=True)
     ]
@@ -102,11 +103,11 @@ def _profiles(parts: Sequence[NightLevel]) -> tuple[Series, Series]:
     """Of m and of the period."""
     m, period = (
         {
-            f"{model.upper()} composite": [getattr(part.calm.fits[model], name) for part in parts]
-            for model in ("faf", "naf")
+            f"{model.upper()} composite": [part.night.estimate(name, model) for part in parts]
+            for model in COMPOSITE_MODELS
         }
         for name in ("m", "period")
     )
     return m, period | {
-        "episode": [part.strongest.period if part.strongest else Estimate() for part in parts]
+        "episode": [part.strongest.estimate("period") if part.strongest else Estimate() for part in parts]
     }

@@ -8,20 +8,12 @@ import xarray as xr
 from meandro.report.figures.gallery import Gallery, Picture
 from meandro.report.figures.night import overviews
 from meandro.report.figures.windows import draw_windows
-from meandro.report.findings import (
-    Composite,
-    Episode,
-    Pool,
-    Search,
-    calm_composite,
-    episodes_of,
-    pools_of,
-    searches_of,
-)
+from meandro.report.findings import Composite, composites_of, strongest_first
 from meandro.report.levels import Level, limitation
 from meandro.report.pages.night_verdict import Verdict, night_verdict
 from meandro.report.pages.window_cards import WindowCard, fit_columns, strip_rows, unused_spans, window_cards
 from meandro.report.provenance import Provenance
+from meandro.report.rows import Row, rows_of
 from meandro.report.states import Counter, Tally
 
 _SCREENED = {
@@ -37,16 +29,14 @@ class NightLevel:
 
     level: Level
     tally: Tally
-    search: Search
-    direction_range: float  # degrees, the median of the windows that wandered
+    night: Row  # of the table `nights`
     provenance: Provenance
     verdict: Verdict
     limitation: str
-    episodes: list[Episode]
+    episodes: list[Row]
     with_temperature: bool
     with_scalogram: bool
-    calm: Composite
-    pools: list[Pool]
+    composites: list[Composite]
     pictures: dict[str, Picture]  # of the whole night, by name
     cards: list[WindowCard]
     strip: list[list[WindowCard]]
@@ -57,9 +47,9 @@ class NightLevel:
     dropped: dict[str, int]
 
     @property
-    def strongest(self) -> Episode | None:
-        """The most significant episode. The smallest p-values are all alike, so the share decides then."""
-        return min(self.episodes, key=lambda each: (each.p_value, -each.share), default=None)
+    def strongest(self) -> Row | None:
+        """The most significant episode."""
+        return next(iter(strongest_first(self.episodes)), None)
 
 
 def describe_level(
@@ -76,16 +66,14 @@ def describe_level(
     return NightLevel(
         level=level,
         tally=Counter(fits).tally(),
-        search=searches_of(fits)[0],
-        direction_range=float(fits.nights_wandering_direction_range.values[0]),
+        night=rows_of(fits, "nights")[0],
         provenance=provenance,
         verdict=night_verdict(fits, provenance.low_wind, "this level" if level.anchor else None),
         limitation=limitation(fits),
-        episodes=episodes_of(fits),
+        episodes=rows_of(fits, "episodes"),
         with_temperature="ts" in fits.component.values,
         with_scalogram=bool(np.isfinite(fits.scalogram.values).any()),
-        calm=calm_composite(fits),
-        pools=pools_of(fits),
+        composites=composites_of(fits),
         pictures={name: gallery.add(name, draw()) for name, draw in overviews(fits, simulated).items()},
         cards=cards,
         strip=strip_rows(cards),

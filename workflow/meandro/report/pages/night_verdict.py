@@ -8,7 +8,8 @@ import numpy as np
 import xarray as xr
 
 from meandro.report import wording
-from meandro.report.findings import Search, calm_composite, episodes_of, searches_of, worded
+from meandro.report.findings import caution, time_span
+from meandro.report.rows import Row, rows_of
 from meandro.report.states import CALM, WANDERED, WINDY, Counter, Tally, recorded
 from meandro.report.wording import count, degrees
 
@@ -39,29 +40,29 @@ class Verdict:
 
 def night_verdict(fits: xr.Dataset, low_wind: float | None, whole: str | None = None) -> Verdict:
     """How widely and when the wind wandered, and whether it kept a period. `whole` replaces 'this night'."""
-    span, counter, [search] = wording.span_noun(fits.attrs), Counter(fits), searches_of(fits)
+    span, counter, [night] = wording.span_noun(fits.attrs), Counter(fits), rows_of(fits, "nights")
     tally, noun = counter.tally(), wording.window_noun(fits.start.values, fits.end.values)
-    searched = Remark("The search for a period", _search(search, span))
+    searched = Remark("The search for a period", _search(night, span))
     if not tally.usable:
         nothing = nothing_usable(fits, whole or f"this {span}")
-        if not search.done:
+        if night.search_status != "ok":
             return nothing
-        sentences = [f"No {noun} is usable.", _period(fits, search, "The wind")]
+        sentences = [f"No {noun} is usable.", _period(fits, night, "The wind")]
         return Verdict.of(sentences, [*nothing.remarks, searched])
     if not tally.calm:
         sentence, wind = never_calm(fits, noun, low_wind)
         used = f"{tally.usable:,} of {count(tally.windows, noun)} with data could be used."
         return Verdict.of(
-            [sentence, _period(fits, search, "The wind") if search.done else ""],
+            [sentence, _period(fits, night, "The wind") if night.search_status == "ok" else ""],
             [wind, searched, Remark("The data", used)],
         )
     calm = counter.directions >= CALM
     return Verdict.of(
-        [_wandering(fits, counter), _period(fits, search, "It")],
+        [_wandering(fits, night, counter), _period(fits, night, "It")],
         [
-            Remark(f"The calm {noun}s", f"{_when(fits, calm)}. {_slow_motion(fits, tally, noun)}"),
+            Remark(f"The calm {noun}s", f"{_when(fits, calm)}. {_slow_motion(night, tally, noun)}"),
             searched,
-            Remark("The fit", f"{_composite(fits, noun)}\n{usual_rule(tally, noun)}"),
+            Remark("The fit", f"{_composite(night, noun)}\n{usual_rule(tally, noun)}"),
         ],
     )
 
@@ -96,11 +97,11 @@ def nothing_usable(fits: xr.Dataset, whole: str) -> Verdict:
     return Verdict(f"No verdict: {whole} has {lack}.", (Remark("Why", text),))
 
 
-def _wandering(fits: xr.Dataset, counter: Counter) -> str:
+def _wandering(fits: xr.Dataset, night: Row, counter: Counter) -> str:
     ranges, wandered = fits.direction_range.values, counter.directions == WANDERED
     if not wandered.any():
         widest = np.fmax.reduce(ranges[counter.directions == CALM])
-        calm = f"The wind was calm for {wording.hours(fits.nights_calm_hours.values[0])}"
+        calm = f"The wind was calm for {wording.hours(night.calm_hours)}"
         if np.isnan(widest):
             return f"{calm}, and too weak to have a direction."
         return f"{calm}, and its direction stayed within {degrees(widest)}."
@@ -108,55 +109,49 @@ def _wandering(fits: xr.Dataset, counter: Counter) -> str:
     spans = wording.spans(starts, ends)
     when = wording.listing([f"from {each.replace('–', ' to ')}" for each in spans])
     if len(spans) > _MOST_SPANS_IN_A_HEADLINE:
-        lasted = wording.hours(fits.nights_wandering_hours.values[0])
+        lasted = wording.hours(night.wandering_hours)
         when = f"for {lasted} between {wording.clock(starts[0])} and {wording.clock(ends[-1])}"
-    return f"The wind wandered {when}, over {degrees(fits.nights_wandering_direction_range.values[0])}."
+    return f"The wind wandered {when}, over {degrees(night.wandering_direction_range)}."
 
 
-def _period(fits: xr.Dataset, search: Search, subject: str) -> str:
-    if not search.done:
-        return f"No period was looked for: {search.status}."
-    episodes = episodes_of(fits)
+def _period(fits: xr.Dataset, night: Row, subject: str) -> str:
+    if night.search_status != "ok":
+        return f"No period was looked for: {night.search_status}."
+    episodes = rows_of(fits, "episodes")
     if not episodes:
         return f"{subject} kept no period."
-    periods = wording.extent(episode.period.value for episode in episodes) + "\u00a0s"
+    periods = wording.extent(episode.period for episode in episodes) + "\u00a0s"
     if len(episodes) > 1:
         return f"{subject} kept a period in {len(episodes)} episodes, of {periods}."
-    return f"{subject} kept a period of {periods} from {episodes[0].span.replace('–', ' to ')}."
+    return f"{subject} kept a period of {periods} from {time_span(episodes[0]).replace('–', ' to ')}."
 
 
-def _search(search: Search, span: str) -> str:
-    if not search.done:
-        smoothing = f" The data show {search.smoothing}." if search.smoothing else ""
-        return f"The {span} was not searched: {search.status}.{smoothing}"
-    if search.meandered:
+def _search(night: Row, span: str) -> str:
+    if night.search_status != "ok":
+        smoothing = f" The data show {night.smoothing}." if night.smoothing else ""
+        return f"The {span} was not searched: {night.search_status}.{smoothing}"
+    if night.meandered:
         sure = (
-            f"Noise gives evidence this strong on {_how_often(search.p_value)} of calm {span}s "
-            f"({wording.p_statement(search.p_value)}). "
+            f"Noise gives evidence this strong on {_how_often(night.p_value)} of calm {span}s "
+            f"({wording.p_statement(night.p_value)}). "
             "This allows for every period and stretch that was tried."
         )
     else:
         sure = (
-            f"It found no periodic episode ({wording.p_statement(search.p_value)}). "
+            f"It found no periodic episode ({wording.p_statement(night.p_value)}). "
             "Weak, short or slow swings can escape it."
         )
-    smoothing = (
-        f"\nIt found {search.smoothing} in the data, and allowed for that." if search.smoothing else ""
-    )
-    covered = wording.hours(search.hours)
-    if np.isfinite(search.longest_period):
-        covered += (
-            f", and periods of {wording.extent([search.shortest_period, search.longest_period])}\u00a0s"
-        )
+    smoothing = f"\nIt found {night.smoothing} in the data, and allowed for that." if night.smoothing else ""
+    periods = wording.extent([night.shortest_period, night.longest_period])
+    covered = f"{wording.hours(night.searched_hours)}, and periods of {periods}\u00a0s"
     return f"The search covered {covered}. {sure}{smoothing}"
 
 
-def _slow_motion(fits: xr.Dataset, tally: Tally, noun: str) -> str:
-    [width], [sigma] = fits.nights_direction_range.values, fits.nights_sigma_slow.values
+def _slow_motion(night: Row, tally: Tally, noun: str) -> str:
     return (
         f"The wind wandered in {tally.wandered:,} of {count(tally.calm, f'calm {noun}')}.\n"
-        f"The median range of the direction was {degrees(width)}, "
-        f"and the median σ of the slow wind {wording.number(sigma)}\u00a0m/s."
+        f"The median range of the direction was {degrees(night.direction_range)}, "
+        f"and the median σ of the slow wind {wording.number(night.sigma_slow)}\u00a0m/s."
     )
 
 
@@ -172,16 +167,14 @@ def _how_often(p_value: float) -> str:
     return "under 0.1\u00a0%" if p_value < 0.001 else f"about {wording.number(100 * p_value, 1)}\u00a0%"
 
 
-def _composite(fits: xr.Dataset, noun: str) -> str:
-    composite = calm_composite(fits)
-    faf = composite.fits["faf"]
+def _composite(night: Row, noun: str) -> str:
     known = [
-        f"{text}{worded(estimate, name)}"
-        for text, name, estimate in (("m\u00a0=\u00a0", "m", faf.m), ("a time scale of ", "T_L", faf.T_L))
-        if not np.isnan(estimate.value)
+        f"{text}{night.estimate(name).worded(name)}"
+        for text, name in (("m\u00a0=\u00a0", "m"), ("a time scale of ", "T_L"))
+        if not np.isnan(getattr(night, name))
     ]
     numbers = f"The calm {noun}s' composite has {wording.listing(known)}. " if known else ""
-    return f"{numbers}{composite.caution}".strip()
+    return f"{numbers}{caution(night)}".strip()
 
 
 def usual_rule(tally: Tally, noun: str) -> str:

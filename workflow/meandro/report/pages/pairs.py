@@ -9,7 +9,6 @@ import xarray as xr
 
 from meandro.arrays import BoolArray, FloatArray
 from meandro.report import wording
-from meandro.report.estimates import column
 from meandro.report.levels import Level
 
 _MOST_TOLD = 3
@@ -62,14 +61,14 @@ class Pair:
 
 def pairs_of(table: xr.Dataset | None, levels: Sequence[Level]) -> list[Pair]:
     """The pairs that the table `pairs` names, neighbours first."""
-    if table is None:
+    if table is None or not table.sizes.get("pairs"):
         return []
     lower, upper, start, correlation, lag, together = (
-        column(table, f"pairs_{name}")
+        table[f"pairs_{name}"].values
         for name in ("lower", "upper", "start", "correlation", "lag", "together")
     )
     pairs = []
-    for apart in range(1, len(levels) if start.size else 0):
+    for apart in range(1, len(levels)):
         for below, above in zip(levels, levels[apart:], strict=False):
             if (rows := (lower == below.name) & (upper == above.name)).any():
                 rows &= np.isfinite(correlation)

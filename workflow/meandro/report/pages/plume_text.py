@@ -76,7 +76,7 @@ def describe_plume(dispersion: xr.Dataset, fits: xr.Dataset, gallery: Gallery, s
         + f"{wording.count(windows.size, noun)} {kind}",
         arc_maxima=dict(zip(arcs, _cells(dispersion, "arc_maximum", {}, scale), strict=True)),
         hourly=hourly,
-        notes=json.loads(dispersion.attrs.get("notes", "[]")),
+        notes=json.loads(dispersion.attrs["notes"]),
     )
 
 
@@ -113,7 +113,7 @@ def _remarks(dispersion: xr.Dataset, span: str, any_episode: bool) -> tuple[Rema
         effect += " No episode was found, so the fits may follow noise."
     return (
         Remark("The plume", effect),
-        *_against_replay(dispersion),
+        _against_replay(dispersion),
         Remark(
             "Standard profiles",
             "With textbook values for u and v, the peak is "
@@ -123,17 +123,13 @@ def _remarks(dispersion: xr.Dataset, span: str, any_episode: bool) -> tuple[Rema
     )
 
 
-def _against_replay(dispersion: xr.Dataset) -> list[Remark]:
+def _against_replay(dispersion: xr.Dataset) -> Remark:
     """By the hour: over a night, the replay's narrow peaks at different bearings average out."""
-    if "replay" not in dispersion.run.values:
-        return []
     peaks = dispersion.hourly_arc_maximum.transpose("run", "arc", "hour")
     fitted, replay = (peaks.sel(run=run).values for run in ("meandering", "replay"))
     reached = np.flatnonzero((replay > 0).any(axis=1))
     if not reached.size:
-        return [
-            Remark("The replay", "Carried by the measured wind, the plume reached no arc near the ground.")
-        ]
+        return Remark("The replay", "Carried by the measured wind, the plume reached no arc near the ground.")
     arc = reached[0]
     ratios = fitted[arc, replay[arc] > 0] / replay[arc, replay[arc] > 0]
     model = wording.MODEL_LABELS[dispersion.attrs["meandering_model"]]
@@ -143,7 +139,7 @@ def _against_replay(dispersion: xr.Dataset) -> list[Remark]:
     )
     if ratios.size > 1:
         text += f", in the median of {ratios.size} hours (from {wording.extent(ratios)})"
-    return [Remark("The replay", text + ".")]
+    return Remark("The replay", text + ".")
 
 
 def _windows_for_spread(dispersion: xr.Dataset, states: np.ndarray) -> tuple[np.ndarray, str]:

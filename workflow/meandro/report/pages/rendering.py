@@ -8,7 +8,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from meandro.report import wording
-from meandro.report.findings import worded
+from meandro.report.findings import COMPOSITE_MODELS, caution, is_fitted, time_span
+from meandro.report.rows import Estimate
 from meandro.report.states import STATES
 from meandro.results.variables import VARIABLES
 from meandro.results.whole_files import write_text
@@ -36,12 +37,17 @@ def _environment() -> Environment:
         "degrees": wording.degrees,
         "clock": wording.clock,
         "count": wording.count,
-        "worded": worded,
+        "worded": Estimate.worded,
+        "p_statement": wording.p_statement,
+        "caution": caution,
+        "time_span": time_span,
         "symbols": _with_subscripts,
         "coded": _with_code,
         "unbroken": _unbroken,
     }
+    environment.tests["fitted"] = is_fitted
     environment.globals |= {
+        "COMPOSITE_MODELS": COMPOSITE_MODELS,
         "STATES": STATES,
         "VARIABLES": VARIABLES,
         "label": wording.label,

@@ -21,6 +21,7 @@ from meandro.report.states import (
     classify_direction,
     recorded,
 )
+from meandro.results.flags import to_names
 from meandro.results.variables import VARIABLES
 
 _FIT_COLUMNS = ("m", "T_L", "period", "epsilon", "rmse")
@@ -254,5 +255,5 @@ def _component_card(
 
 
 def _phrases(name: str, mask: int) -> str:
-    raised = (flag for bit, flag in enumerate(VARIABLES[name].flags) if int(mask) >> bit & 1)
+    raised = to_names(mask, VARIABLES[name].flags)
     return "; ".join(_FLAG_PHRASES.get(flag, flag.replace("_", " ")) for flag in raised)
