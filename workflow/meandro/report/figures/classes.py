@@ -10,7 +10,7 @@ from meandro.arrays import FloatArray
 from meandro.report import wording
 from meandro.report.composite_classes import CompositeClass
 from meandro.report.figures.campaign_axes import class_axis, counts_above, m_axis, period_axis
-from meandro.report.figures.style import COLUMN, GREEN, INK, MUTED, at, panel, sheet
+from meandro.report.figures.style import COLUMN, GREEN, INK, MUTED, legend, panel, sheet
 
 _MODELS: dict[str, dict] = {
     "faf": {"marker": "s", "color": INK, "markersize": 5},
@@ -77,12 +77,5 @@ def draw_by_class(
         if not each.fits:
             look: dict = {"rotation": 90, "ha": "center", "va": "center", "size": 8.5, "color": MUTED}
             upper.text(place, 0.5, each.status, transform=upper.get_xaxis_transform(), **look)
-    figure.legend(
-        *lower.get_legend_handles_labels(),
-        ncols=2,
-        loc="upper left",
-        bbox_to_anchor=at(figure, 0.72, 0.22),
-        borderaxespad=0,
-        handlelength=1.2,
-    )
+    legend(figure, 0.72, 0.22, *lower.get_legend_handles_labels(), ncols=2, handlelength=1.2)
     return figure

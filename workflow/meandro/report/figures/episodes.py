@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from meandro.report import wording
-from meandro.report.figures.style import BLUE, COLUMN, ORANGE, at, decades, panel, sheet
+from meandro.report.figures.style import BLUE, COLUMN, ORANGE, decades, legend, panel, sheet
 
 _HOUR = 3600  # s
 _BINS_IN_AN_OCTAVE = 3
@@ -67,7 +67,6 @@ def _blank(limits: tuple[float, float], simulated: bool) -> tuple[Figure, Axes]:
 
 
 def _with_legend(figure: Figure) -> Figure:
-    place = at(figure, 0.72, 0.22)
     if figure.axes[0].get_legend_handles_labels()[0]:
-        figure.legend(ncols=2, loc="upper left", bbox_to_anchor=place, borderaxespad=0, handlelength=1.2)
+        legend(figure, 0.72, 0.22, ncols=2, handlelength=1.2)
     return figure

@@ -12,7 +12,7 @@ from matplotlib.patheffects import withStroke
 from meandro.arrays import FloatArray
 from meandro.report import wording
 from meandro.report.figures.clock_axis import ClockAxis
-from meandro.report.figures.style import BLUE, INK, MUTED, PAGE, VERMILION, at, panel, sheet
+from meandro.report.figures.style import BLUE, INK, MUTED, PAGE, VERMILION, at, legend, panel, sheet
 from meandro.report.rows import Row, rows_of
 from meandro.report.states import CALM, WINDY
 
@@ -65,8 +65,7 @@ def draw_evidence(fits: xr.Dataset, simulated: bool) -> Figure:
     whose = "calm windows'" if (clock.states >= CALM).any() else "usable windows'"
     note = f"u is along the {whose} mean wind, and v across it."
     figure.text(*at(figure, _LEFT, 0.08), note, va="top", color=MUTED, size=8.5)
-    place = at(figure, _LEFT, 0.29)
-    figure.legend(loc="upper left", bbox_to_anchor=place, borderaxespad=0, ncols=4, fontsize=8.5)
+    legend(figure, _LEFT, 0.29, ncols=4, fontsize=8.5)
     return figure
 
 

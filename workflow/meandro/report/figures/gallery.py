@@ -8,10 +8,10 @@ from urllib.parse import quote
 
 import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.image import imsave
 
-from meandro.report.figures.lettering import Canvas
-from meandro.report.figures.png import encode_png
 from meandro.report.figures.style import COLUMN, DPI, MUTED, at, save
 from meandro.report.levels import Level
 from meandro.results.whole_files import replacing
@@ -40,7 +40,7 @@ class Stencil:
 
     def __init__(self, figure: Figure, changing: Sequence[Artist] = ()) -> None:
         self.figure, self._changing = figure, changing
-        self._canvas = Canvas(figure)
+        self._canvas = FigureCanvasAgg(figure)
         self._backdrop: object = None
         self._signed = False
 
@@ -89,7 +89,7 @@ class Gallery:
         )
         if self._format != "svg":
             with replacing(self._page.parent / shown) as scratch:
-                scratch.write_bytes(encode_png(stencil.pixels(), DPI))
+                imsave(scratch, stencil.pixels(), format="png", dpi=DPI, pil_kwargs={"compress_level": 1})
         if self._format != "png":
             save(stencil.figure, self._page.parent / linked)
         width, height = stencil.figure.get_size_inches() * DPI

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from meandro.report import wording
 from meandro.report.composite_classes import class_name
-from meandro.report.figures.style import COLUMN, MUTED, at, decades, panel, sheet, whole_decades
+from meandro.report.figures.style import COLUMN, MUTED, at, decades, legend, panel, sheet, whole_decades
 from meandro.report.figures.windows import MEASURED_LINE, MODEL_LINES
 from meandro.report.states import WIND
 from meandro.results.tables import stored_table
@@ -65,14 +65,7 @@ def _draw(
             axes.set_xlabel("frequency f (Hz)")
     label = f"f S(f) of {component} (m²/s²)"
     figure.text(*at(figure, 0.06, _TOP + stack / 2), label, rotation=90, va="center")
-    figure.legend(
-        *figure.axes[0].get_legend_handles_labels(),
-        ncols=3,
-        loc="upper left",
-        bbox_to_anchor=at(figure, 0.2, 0.26),
-        borderaxespad=0,
-        fontsize=8.5,
-    )
+    legend(figure, 0.2, 0.26, *figure.axes[0].get_legend_handles_labels(), ncols=3, fontsize=8.5)
     return figure
 
 

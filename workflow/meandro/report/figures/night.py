@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from meandro.arrays import FloatArray
 from meandro.report import wording
 from meandro.report.figures.evidence import draw_evidence
-from meandro.report.figures.style import COLUMN, MUTED, at, page_style, panel, sheet
+from meandro.report.figures.style import COLUMN, MUTED, at, legend, page_style, panel, sheet
 from meandro.report.figures.wind import draw_wind
 from meandro.report.figures.windows import (
     MEASURED_LINE,
@@ -72,9 +72,7 @@ def draw_composite(row: Row, lag: FloatArray, title: str, simulated: bool) -> Fi
     for name in COMPOSITE_MODELS:
         if np.isfinite(acf := getattr(row, f"{name}_acf")).any():
             axes.plot(lag, acf, label=wording.MODEL_LABELS[name], **MODEL_LINES[name])
-    figure.legend(
-        ncols=3, loc="upper left", bbox_to_anchor=at(figure, 0.68, 0.33), borderaxespad=0, fontsize=8.5
-    )
+    legend(figure, 0.68, 0.33, ncols=3, fontsize=8.5)
     return figure
 
 

@@ -24,6 +24,7 @@ from meandro.report.figures.style import (
     VERMILION,
     at,
     decades,
+    legend,
     panel,
     sheet,
     whole_decades,
@@ -187,9 +188,7 @@ def line_sheet(title: str, simulated: bool) -> tuple[Figure, Axes]:
 
 def with_legend(figure: Figure) -> Figure:
     """Add the legend to a `line_sheet`."""
-    figure.legend(
-        ncols=3, loc="upper left", bbox_to_anchor=at(figure, 0.1, 0.32), borderaxespad=0, fontsize=8.5
-    )
+    legend(figure, 0.1, 0.32, ncols=3, fontsize=8.5)
     return figure
 
 

@@ -12,7 +12,7 @@ from matplotlib.transforms import offset_copy
 from meandro.arrays import FloatArray
 from meandro.report import wording
 from meandro.report.figures.campaign_axes import LONG_PERIODS, m_axis
-from meandro.report.figures.style import BLUE, GREEN, INK, MUTED, VERMILION, at, decades, panel, sheet
+from meandro.report.figures.style import BLUE, GREEN, INK, MUTED, VERMILION, decades, legend, panel, sheet
 from meandro.report.levels import Level
 from meandro.report.rows import Estimate
 
@@ -111,8 +111,5 @@ def _marked(figure: Figure, axes: Axes, heights: FloatArray, series: Series, loo
             axes.plot(
                 np.full(beyond.sum(), right), heights[beyond], ">", markersize=4, clip_on=False, **place
             )
-    corner = at(figure, 0.1, 0.27)
-    figure.legend(
-        ncols=2, loc="upper left", bbox_to_anchor=corner, borderaxespad=0, handlelength=1, fontsize=8.5
-    )
+    legend(figure, 0.1, 0.27, ncols=2, handlelength=1, fontsize=8.5)
     return figure

@@ -12,7 +12,7 @@ from matplotlib.ticker import NullLocator
 
 from meandro.report import wording
 from meandro.report.composite_classes import class_name
-from meandro.report.figures.style import INK, MUTED, PAGE, at, decades, panel, sheet, whole_decades
+from meandro.report.figures.style import INK, MUTED, PAGE, decades, legend, panel, sheet, whole_decades
 from meandro.results.tables import stored_table
 
 _VARIANCES = {name: f"Variance of {name}" for name in "uvw"}
@@ -64,14 +64,7 @@ def draw_scales(campaign: xr.Dataset, noun: str, split: float | None, simulated:
         axes.set(title=title, xlabel=wording.label("scale", "time scale"), ylabel=wording.unit(f"mrd_{name}"))
         axes.yaxis.set_label_coords(-0.58 / (step - 0.95), 0.5)
         axes.grid(True, axis="y")
-    figure.legend(
-        *figure.axes[0].get_legend_handles_labels(),
-        ncols=4,
-        loc="upper left",
-        bbox_to_anchor=at(figure, 0.8, 0.08),
-        borderaxespad=0,
-        fontsize=8.5,
-    )
+    legend(figure, 0.8, 0.08, *figure.axes[0].get_legend_handles_labels(), ncols=4, fontsize=8.5)
     return figure
 
 

@@ -22,6 +22,7 @@ from meandro.report.figures.style import (
     VERMILION,
     at,
     decades,
+    legend,
     panel,
     sheet,
     whole_decades,
@@ -180,11 +181,8 @@ def _footnote(figure: Figure, amount: int, why: str) -> None:
 
 
 def _with_legend(figure: Figure, columns: int = 3) -> Figure:
-    place = at(figure, 0.72, 0.26)
-    legend = figure.legend(
-        ncols=columns, loc="upper left", bbox_to_anchor=place, borderaxespad=0, handlelength=1.2
-    )
-    for handle in legend.legend_handles:
+    drawn = legend(figure, 0.72, 0.26, ncols=columns, handlelength=1.2)
+    for handle in drawn.legend_handles:
         if isinstance(handle, Line2D):
             handle.set(alpha=1, markersize=5, markeredgewidth=0.8)
     return figure

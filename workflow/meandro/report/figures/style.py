@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -11,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.ticker import NullLocator
 
 from meandro.report.wording import power_of_ten
@@ -108,6 +110,12 @@ def panel(figure: Figure, left: float, top: float, width: float, height: float) 
     axes.xaxis.set_label_coords(0.5, -0.27 / height)
     axes.yaxis.set_label_coords(-0.48 / width, 0.5)
     return axes
+
+
+def legend(figure: Figure, left: float, top: float, *entries: Any, **look: Any) -> Legend:
+    """A legend with its top left corner at a place in inches."""
+    place = at(figure, left, top)
+    return figure.legend(*entries, loc="upper left", bbox_to_anchor=place, borderaxespad=0, **look)
 
 
 def decades(axis: Axis, low: float, high: float) -> None:

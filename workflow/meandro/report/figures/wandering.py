@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from meandro.report import wording
 from meandro.report.composite_classes import QUANTITIES, class_name
 from meandro.report.figures.campaign_axes import counts_above
-from meandro.report.figures.style import BLUE, COLUMN, MUTED, at, panel, sheet
+from meandro.report.figures.style import BLUE, COLUMN, MUTED, legend, panel, sheet
 from meandro.results.tables import stored_table
 
 _LEFT, _TOP, _HEIGHT, _GAP = 0.72, 0.68, 1.1, 0.2  # inches
@@ -55,15 +55,7 @@ def _draw(classes: pd.DataFrame, quantity: str, noun: str, limit: float | None, 
     share.set_xlabel(quantity)
     share.xaxis.set_label_coords(0.5, -(0.58 if places.size > _MOST_LEVEL_NAMES else 0.3) / _HEIGHT)
     counts_above(sigma, classes.windows.tolist())
-    figure.legend(
-        *arc.get_legend_handles_labels(),
-        ncols=2,
-        loc="upper left",
-        bbox_to_anchor=at(figure, 0.1, 0.24),
-        borderaxespad=0,
-        handlelength=1.2,
-        fontsize=8.5,
-    )
+    legend(figure, 0.1, 0.24, *arc.get_legend_handles_labels(), ncols=2, handlelength=1.2, fontsize=8.5)
     return figure
 
 

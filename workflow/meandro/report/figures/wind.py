@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from meandro.arrays import FloatArray
 from meandro.report import wording
 from meandro.report.figures.clock_axis import ClockAxis
-from meandro.report.figures.style import BLUE, INK, MUTED, PAGE, at, panel, sheet
+from meandro.report.figures.style import BLUE, INK, MUTED, PAGE, legend, panel, sheet
 from meandro.report.states import WANDERED, classify_direction
 
 _WANDERED = "#fcecc9"
@@ -54,8 +54,7 @@ def draw_wind(fits: xr.Dataset, low_wind: float | None, simulated: bool) -> Figu
     for axes in (upper, lower):
         axes.yaxis.set_label_coords(-0.56 / (width - 1), 0.5)
         axes.grid(True, axis="y")
-    place = at(figure, 0.76, 0.08)
-    figure.legend(loc="upper left", bbox_to_anchor=place, borderaxespad=0, ncols=5)
+    legend(figure, 0.76, 0.08, ncols=5)
     return figure
 
 

@@ -25,6 +25,7 @@ from meandro.report.figures.style import (
     VERMILION,
     at,
     decades,
+    legend,
     panel,
     sheet,
     whole_decades,
@@ -98,15 +99,7 @@ class CorrelationPanel:
         """Name the curves, at a place in inches."""
         measured, phillips_panofsky, exponential, faf, naf = self._lines
         handles = [measured, self._band, faf, naf, exponential, phillips_panofsky]
-        place = at(figure, left, top)
-        figure.legend(
-            handles=handles,
-            ncols=columns,
-            loc="upper left",
-            bbox_to_anchor=place,
-            borderaxespad=0,
-            fontsize=8.5,
-        )
+        legend(figure, left, top, handles=handles, ncols=columns, fontsize=8.5)
 
 
 class _SpectrumPanel:
