@@ -13,10 +13,10 @@ from meandro.demo import santarem
 from meandro.config import load_config
 from meandro.pipeline.jobs.job import encoded
 from meandro.pipeline.project import config_text, layout, locks, raw, scope
-from meandro.pipeline.project.plan import Plan, Request
+from meandro.pipeline.project.plan import Plan, RunOptions
 
 PYTHON = Path(sys.executable).as_posix()
-REQUEST = Request.from_environment()
+OPTIONS = RunOptions.from_environment()
 
 
 def checked(function, *arguments):
@@ -28,11 +28,11 @@ def checked(function, *arguments):
         raise SystemExit(2) from None
 
 
-MAIN = checked(load_config, layout.CONFIG, config, REQUEST.overrides)
+MAIN = checked(load_config, layout.CONFIG, config, OPTIONS.overrides)
 CONFIG = MAIN
-if REQUEST.variant is not None:
-    CONFIG = checked(functools.partial(load_config, variant=REQUEST.variant), layout.CONFIG, config, REQUEST.overrides)
-PLACES = scope.layout_of(CONFIG, REQUEST.variant, MAIN)
+if OPTIONS.variant is not None:
+    CONFIG = checked(functools.partial(load_config, variant=OPTIONS.variant), layout.CONFIG, config, OPTIONS.overrides)
+PLACES = scope.layout_of(CONFIG, OPTIONS.variant, MAIN)
 TABLES = [*layout.TABLES, *["pairs"] * bool(PLACES.levels)]
 PLANAR = CONFIG.rotation.method == "planar"
 
@@ -64,7 +64,7 @@ def places(stage):
 
 
 def failed_nights(wildcards):
-    return encoded(REQUEST.failed)
+    return encoded(OPTIONS.failed)
 
 
 def unstated(wildcards):
@@ -86,7 +86,7 @@ def missing_demo_files():
 
 @functools.lru_cache(maxsize=1)
 def nights_of_plan(modified):
-    return Plan.load(PLACES.plan).nights_without(REQUEST.failed)
+    return Plan.load(PLACES.plan).nights_without(OPTIONS.failed)
 
 
 def known_nights():

@@ -21,7 +21,7 @@ def pool_in(project, monkeypatch):
     """The environment that leads to a pool of one worker, and that worker."""
     monkeypatch.setattr(pool, "usable_workers", lambda: 1)
     before = set(psutil.Process().children())
-    with (project / "log").open("wb") as log, closing(pool.Pool(project, os.environ, log)) as opened:
+    with (project / "log").open("wb") as log, closing(pool.WorkerPool(project, os.environ, log)) as opened:
         environment = os.environ | opened.open()
         (worker,) = set(psutil.Process().children()) - before
         yield environment, worker

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from meandro.report.pages.night_verdict import night_verdict
-from meandro.report.states import STATES, Counter, classify
+from meandro.report.states import STATES, WindowCounter, classify
 from tests.report.nights import analysed, staged, with_night
 
 
@@ -27,7 +27,7 @@ def test_no_two_states_differ_by_colour_alone():
 def test_hours_outside_the_record_are_neither_rejected_nor_counted():
     fits = staged("absent", "rejected", "windy")
     assert [STATES[state].name for state in classify(fits)[:2, 0]] == ["no data", "rejected"]
-    tally = Counter(fits).tally()
+    tally = WindowCounter(fits).tally()
     assert (tally.windows, tally.usable) == (2, 1)
     assert said(fits)[1]["The data"] == "1 of 2 hours with data could be used."
 

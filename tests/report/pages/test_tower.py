@@ -8,12 +8,12 @@ import pytest
 from meandro.report.figures.profiles import WindProfile, draw_profiles
 from meandro.report.levels import levels_of, split_levels
 from meandro.report.pages.campaign import write_campaign_page
-from meandro.report.pages.campaign_verdict import standing
+from meandro.report.pages.campaign_verdict import outcome
 from meandro.report.pages.night import write_night_page
 from meandro.report.pages.pairs import pairs_of
-from meandro.report.pages.tower_verdict import Standing, tower_verdict
+from meandro.report.pages.tower_verdict import LevelOutcome, tower_verdict
 from meandro.report.rows import Estimate
-from meandro.report.states import Counter
+from meandro.report.states import WindowCounter
 from meandro.results.significance import among_levels
 from meandro.results.tables import DIMENSIONS
 from tests.report.nights import campaign_of, moved, paired, staged, tower, with_night
@@ -140,21 +140,21 @@ def test_a_profile_has_each_value_at_its_height_and_an_arrow_for_an_open_end(fit
     ],
 )
 def test_the_verdict_names_only_levels_that_pass_after_allowing_for_the_others(fits, p_values, sentence):
-    tally = Counter(fits[0]).tally()
-    standings = [
-        Standing(level, tally, 120, int(own < 0.05), corrected, passed, "")
+    tally = WindowCounter(fits[0]).tally()
+    outcomes = [
+        LevelOutcome(level, tally, 120, int(own < 0.05), corrected, passed, "")
         for level, own, corrected, passed in zip(
             levels_of(fits), p_values, *among_levels(np.array(p_values)), strict=True
         )
     ]
-    said = tower_verdict(standings, "", "hour").sentence.replace("\u00a0", " ")
+    said = tower_verdict(outcomes, "", "hour").sentence.replace("\u00a0", " ")
     assert said == f"The wind wandered at all 3 levels, over 120°. {sentence}"
 
 
 def test_one_weak_night_in_ten_does_not_give_a_level_a_period(fits):
     calm, swinging = staged("calm"), with_night(staged("v"), p_value=0.03)
     campaign = campaign_of([moved(calm if days else swinging, days) for days in range(10)])
-    found = standing(levels_of(fits)[0], campaign)
+    found = outcome(levels_of(fits)[0], campaign)
     assert not found.meandered and found.p_value == pytest.approx(2 * 10 * 0.03)
 
 

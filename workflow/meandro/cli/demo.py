@@ -9,7 +9,7 @@ from meandro.demo import santarem, tower
 from meandro.errors import MeandroError
 from meandro.pipeline.project import layout
 from meandro.pipeline.project.create import create_project
-from meandro.pipeline.project.plan import Request
+from meandro.pipeline.project.plan import RunOptions
 from meandro.sonic.catalogue.folders import find_files
 
 
@@ -27,4 +27,4 @@ def main(arguments: Namespace) -> int:
         create_project(project, chosen.CONFIG)
     say(f"{chosen.CONTENTS} in {folder}.")
     chosen.generate(folder)
-    return run_project(project, Request(), arguments.snakemake)
+    return run_project(project, RunOptions(), arguments.snakemake)

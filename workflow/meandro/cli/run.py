@@ -17,7 +17,7 @@ from meandro.pipeline import launch
 from meandro.pipeline.project import layout, locks, plan
 from meandro.pipeline.project.layout import Layout
 from meandro.pipeline.project.notices import with_config_keys
-from meandro.pipeline.project.plan import Plan, Request, Summary
+from meandro.pipeline.project.plan import Plan, RunOptions, Summary
 from meandro.pipeline.project.scope import layout_of
 from meandro.results.whole_files import PARTIAL_SUFFIX
 
@@ -28,7 +28,9 @@ def main(arguments: Namespace) -> int:
     if arguments.no_dispersion:
         overrides["dispersion"] = {"enabled": False}
     return run_project(
-        _project_around(arguments.project), Request(overrides, variant=arguments.variant), arguments.snakemake
+        _project_around(arguments.project),
+        RunOptions(overrides, variant=arguments.variant),
+        arguments.snakemake,
     )
 
 
@@ -38,19 +40,19 @@ def _project_around(folder: Path) -> Path:
     return next((each for each in above if (each / layout.CONFIG).is_file()), folder)
 
 
-def run_project(project: Path, request: Request, words: list[str]) -> int:
+def run_project(project: Path, options: RunOptions, words: list[str]) -> int:
     """Bring a project's results up to date. The exit status is 1 if a night failed."""
-    load = partial(load_config, project / layout.CONFIG, request.overrides)
+    load = partial(load_config, project / layout.CONFIG, options.overrides)
     main = load()
-    config = main if request.variant is None else load(variant=request.variant)
-    places = layout_of(config, request.variant, main)
+    config = main if options.variant is None else load(variant=options.variant)
+    places = layout_of(config, options.variant, main)
     arguments = launch.understand(words)
     if arguments.is_query:
-        return launch.ask(project, request, arguments)
+        return launch.ask(project, options, arguments)
     with locks.holding(project, "run", lambda: say(locks.WAITING)):
         _start_afresh(project)
         try:
-            failed, is_finished = _run_around_failures(project, request, arguments, places, config)
+            failed, is_finished = _run_around_failures(project, options, arguments, places, config)
         finally:
             _remove_scratch_files(project)
         reasons = (f"{night}, {plan.explain(project, log)}" for night, log in failed.items())
@@ -65,19 +67,19 @@ def run_project(project: Path, request: Request, words: list[str]) -> int:
 
 
 def _run_around_failures(
-    project: Path, request: Request, arguments: launch.Arguments, places: Layout, config: Config
+    project: Path, options: RunOptions, arguments: launch.Arguments, places: Layout, config: Config
 ) -> tuple[Mapping[str, str], bool]:
     """The nights that failed, and whether all the rest was finished."""
     with progress_bar() as bar:
         on_tick = _follower(project, bar, places, config)
-        while not (outcome := launch.run(project, request, arguments, on_tick)).succeeded:
-            if not outcome.failed_nights.keys() - request.failed.keys():
+        while not (outcome := launch.run(project, options, arguments, on_tick)).succeeded:
+            if not outcome.failed_nights.keys() - options.failed.keys():
                 raise MeandroError(with_config_keys(outcome.error))
             # Snakemake makes nothing that depends on a failed job, so go again without those nights.
-            request = replace(request, failed={**request.failed, **outcome.failed_nights})
-            if not Plan.load(project / places.plan).nights_without(request.failed):
+            options = replace(options, failed={**options.failed, **outcome.failed_nights})
+            if not Plan.load(project / places.plan).nights_without(options.failed):
                 break
-    return request.failed, outcome.succeeded
+    return options.failed, outcome.succeeded
 
 
 def _start_afresh(project: Path) -> None:

@@ -17,9 +17,9 @@ import psutil
 
 from meandro import bundled
 from meandro.errors import MeandroError
-from meandro.pipeline.jobs.pool import Pool
+from meandro.pipeline.jobs.pool import WorkerPool
 from meandro.pipeline.project import layout
-from meandro.pipeline.project.plan import Request, logged_error
+from meandro.pipeline.project.plan import RunOptions, logged_error
 from meandro.process import tune_for_short_jobs, usable_workers
 
 # The project's own lock replaces Snakemake's, which would outlive a killed run.
@@ -104,18 +104,20 @@ def understand(words: Sequence[str]) -> Arguments:
     )
 
 
-def ask(project: Path, request: Request, arguments: Arguments) -> int:
+def ask(project: Path, options: RunOptions, arguments: Arguments) -> int:
     """Run Snakemake with its output on the terminal, and return its exit status."""
-    return subprocess.call(_command(project, arguments), cwd=project, env=_environment(project, request))
+    return subprocess.call(_command(project, arguments), cwd=project, env=_environment(project, options))
 
 
-def run(project: Path, request: Request, arguments: Arguments, on_tick: Callable[[Backlog], None]) -> Outcome:
+def run(
+    project: Path, options: RunOptions, arguments: Arguments, on_tick: Callable[[Backlog], None]
+) -> Outcome:
     """Run Snakemake with its output appended to the log, calling `on_tick` several times a second."""
-    path, environment = project / layout.RUN_LOG, _environment(project, request)
+    path, environment = project / layout.RUN_LOG, _environment(project, options)
     with (
         path.open("ab") as log,
         path.open(encoding="utf-8", errors="replace") as follower,
-        closing(Pool(project, environment, log)) as pool,
+        closing(WorkerPool(project, environment, log)) as pool,
     ):
         beginning = follower.seek(0, os.SEEK_END)
         if arguments.is_local:
@@ -182,8 +184,8 @@ def _command(project: Path, arguments: Arguments) -> list[str]:
     return [sys.executable, "-P", "-c", _START, "--snakefile", snakefile, *_ALWAYS, *arguments.words]
 
 
-def _environment(project: Path, request: Request) -> dict[str, str]:
-    environment = os.environ | request.as_environment() | {"PYTHONUTF8": "1", "PYTHONUNBUFFERED": "1"}
+def _environment(project: Path, options: RunOptions) -> dict[str, str]:
+    environment = os.environ | options.as_environment() | {"PYTHONUTF8": "1", "PYTHONUNBUFFERED": "1"}
     # Without bytecode every job would compile its imports anew, which takes longer than its work.
     environment.pop("PYTHONDONTWRITEBYTECODE", None)
     if any(_cannot_have_bytecode(package) for package in ("meandro", "xarray")):

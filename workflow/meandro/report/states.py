@@ -94,7 +94,7 @@ class Tally:
     confirmed_v: int
 
 
-class Counter:
+class WindowCounter:
     """Tallies any selection of a dataset's windows, fast enough to do so for each of a thousand nights."""
 
     def __init__(self, fits: xr.Dataset) -> None:

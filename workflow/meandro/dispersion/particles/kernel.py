@@ -103,8 +103,8 @@ def _relax(real: float, hidden: float, decay: float, turn: float, forcing: Pair)
 
 @_compiled
 def _release(particle: Record, tracks: Records, key: np.uint64, options: Record) -> None:
-    particle.stream, particle.youth = _scramble(key), _FIRST_STEP
-    particle.luck, particle.survival = _uniform(particle), 1.0
+    particle.stream, particle.step_share = _scramble(key), _FIRST_STEP
+    particle.draw, particle.survival = _uniform(particle), 1.0
     particle.w, particle.w_hidden = _normal_pair(particle)
     particle.u_rate, particle.v_rate = _gamma_two(particle), _gamma_two(particle)
     particle.w_rate = _gamma_two(particle) if options.w_is_algebraic else 1.0
@@ -128,17 +128,17 @@ def _place(particle: Record, period: Record, layers: Records, cells: Records) ->
         middle = (low + high) >> 1
         low, high = (middle, high) if cells[layer.first_cell + middle].bottom <= z else (low, middle)
     cell = cells[layer.first_cell + low]
-    particle.level = min(max(low + (z - cell.bottom) / cell.depth, 0.0), layer.cells * _JUST_UNDER)
+    particle.z_cells = min(max(low + (z - cell.bottom) / cell.depth, 0.0), layer.cells * _JUST_UNDER)
 
 
 @_compiled
 def _cell_of(particle: Record, layers: Records, cells: Records) -> Record:
-    return cells[layers[particle.layer].first_cell + int(particle.level)]
+    return cells[layers[particle.layer].first_cell + int(particle.z_cells)]
 
 
 @_compiled
-def _height(level: float, cell: Record) -> float:
-    return cell.bottom + (level - np.floor(level)) * cell.depth
+def _height(z_cells: float, cell: Record) -> float:
+    return cell.bottom + (z_cells - np.floor(z_cells)) * cell.depth
 
 
 @_compiled
@@ -149,12 +149,12 @@ def _move(particle: Record, span: float, period: Record, layers: Records, is_ope
     """
     while True:
         layer, w = layers[particle.layer], particle.w
-        level, rising = particle.level + w * layer.speed * span, w > 0
-        if 0 <= level <= layer.cells:
-            particle.level = min(level, layer.cells * _JUST_UNDER)
+        z_cells, rising = particle.z_cells + w * layer.speed * span, w > 0
+        if 0 <= z_cells <= layer.cells:
+            particle.z_cells = min(z_cells, layer.cells * _JUST_UNDER)
             return 0.0
         edge = float(layer.cells) if rising else 0.0
-        span = (level - edge) / (w * layer.speed)
+        span = (z_cells - edge) / (w * layer.speed)
         if not span > 0:
             return 0.0
         neighbour = particle.layer + (1 if rising else -1)
@@ -164,11 +164,11 @@ def _move(particle: Record, span: float, period: Record, layers: Records, is_ope
             energy = (w / ratio) ** 2 if is_open else w**2 + 2 * math.log(ratio)
             if energy > 0:
                 particle.layer, particle.w = neighbour, math.copysign(math.sqrt(energy), w)
-                particle.level = 0.0 if rising else other.cells * _JUST_UNDER
+                particle.z_cells = 0.0 if rising else other.cells * _JUST_UNDER
                 if is_open:
                     return span
                 continue
-        particle.level, particle.w, particle.w_hidden = edge, -w, -particle.w_hidden
+        particle.z_cells, particle.w, particle.w_hidden = edge, -w, -particle.w_hidden
 
 
 @_compiled
@@ -217,21 +217,21 @@ def _any_step(
     count: int,
 ) -> bool:
     """Take one vertical step, whatever it meets. Return whether it ends the period."""
-    span = options.step * particle.youth * min(1.0, _FAST / abs(particle.w))
-    particle.youth = min(1.0, particle.youth * _GROWTH)
+    span = options.step * particle.step_share * min(1.0, _FAST / abs(particle.w))
+    particle.step_share = min(1.0, particle.step_share * _GROWTH)
     remaining = period.end - particle.time - path[count].time
 
     # A step's duration is known only at its middle, so a period's last step is fitted by trials.
-    start = particle.level, particle.layer, particle.w, particle.w_hidden
+    start = particle.z_cells, particle.layer, particle.w, particle.w_hidden
     trials = 0
     while True:
         unused = _move(particle, span / 2, period, layers, options.interface_is_open)
         cell = _cell_of(particle, layers, cells)
         if trials == 2 or (trials == 0 and span * cell.clock < remaining):
             break
-        particle.level, particle.layer, particle.w, particle.w_hidden = start
+        particle.z_cells, particle.layer, particle.w, particle.w_hidden = start
         span, trials = remaining / cell.clock, trials + 1
-    z = _height(particle.level, cell)
+    z = _height(particle.z_cells, cell)
 
     if unused > 0:
         unused += span / 2
@@ -264,7 +264,7 @@ def _whole_steps(
     step, start = options.step, particle.time
     first, top, half = layer.first_cell, float(layer.cells), layer.speed * step / 2
     remaining = period.end - particle.time
-    middle, w, stream = particle.level + particle.w * half, particle.w, particle.stream
+    middle, w, stream = particle.z_cells + particle.w * half, particle.w, particle.stream
     while (
         count < len(path) - 1
         and path[np.uint64(count)].time < stride
@@ -275,11 +275,11 @@ def _whole_steps(
         # If this step is abandoned, the stream has not moved, and `_any_step` gets the same forcing.
         stream += _INCREMENT
         w = cell.noise * _forcing(_scramble(stream), 0) + (cell.memory * w + cell.push)
-        level, duration = middle + w * half, step * cell.clock
-        if not (0 <= level < top and path[np.uint64(count)].time + duration < remaining):
+        z_cells, duration = middle + w * half, step * cell.clock
+        if not (0 <= z_cells < top and path[np.uint64(count)].time + duration < remaining):
             break
         _note_step(path, count, duration, _height(middle, cell), cell, start, period, blocks, options)
-        particle.level, particle.w, particle.stream = level, w, stream
+        particle.z_cells, particle.w, particle.stream = z_cells, w, stream
         middle, count = middle + w * (2 * half), count + 1
     return count
 
@@ -300,7 +300,7 @@ def _step_vertically(
     _note_blown(path[0], particle.time, period, blocks)
     count, is_last = 0, False
     while not is_last:
-        if options.w_is_exponential and particle.youth == 1:
+        if options.w_is_exponential and particle.step_share == 1:
             count = _whole_steps(
                 particle, period, layers[particle.layer], cells, blocks, options, path, count, stride
             )
@@ -503,10 +503,10 @@ def follow(
 
         for number in range(oldest, released):
             particle, tracks = particles[number], all_tracks[number]
-            if particle.luck >= particle.survival:
+            if particle.draw >= particle.survival:
                 continue
             _place(particle, period, layers, cells)
-            while particle.time < period.end and particle.luck < particle.survival:
+            while particle.time < period.end and particle.draw < particle.survival:
                 if signals[1]:
                     return
                 count = _step_vertically(particle, period, layers, cells, blocks, options, path)
@@ -514,8 +514,8 @@ def follow(
                 if period.slot >= 0 and path[count].time_low > 0:
                     _sample(particle, tracks, period, path, count, options, radii, receptors, rings, tallies)
                 _finish_step(particle, tracks, period, path[count], options)
-            particle.z = _height(particle.level, _cell_of(particle, layers, cells))
-            if period.snapshot >= 0 and particle.luck < particle.survival:
+            particle.z = _height(particle.z_cells, _cell_of(particle, layers, cells))
+            if period.snapshot >= 0 and particle.draw < particle.survival:
                 seen = snapshots[period.snapshot, number]
                 seen.x, seen.y, seen.z = tracks[0].x, tracks[0].y, particle.z
                 seen.mass = particle.mass / particle.survival

@@ -44,12 +44,13 @@ OPTIONS = _record(
     "interface_is_open w_is_algebraic w_is_exponential replayed_run",
 )
 
-# Python fills in the release: `time`, `x`, `y`, `z` and `mass`. `level` is the height within the layer, in
+# Python fills in the release: `time`, `x`, `y`, `z` and `mass`. `z_cells` is the height within the layer, in
 # cells. Velocities are in units of their σ, and a `rate` is the factor on p that turns an exponential
-# envelope into an algebraic one. A particle is followed while its `luck` is below its `survival`.
+# envelope into an algebraic one. A particle is followed while its `draw`, a uniform
+# random number, is below its `survival`. `step_share` shortens its first steps.
 # `nearest` is the least squared distance from the origin among its runs.
 _STATE = _record(
-    "time x y z mass age youth level w w_hidden w_rate u_rate v_rate luck survival nearest", "layer"
+    "time x y z mass age step_share z_cells w w_hidden w_rate u_rate v_rate draw survival nearest", "layer"
 )
 PARTICLE = np.dtype([*_STATE.descr, ("stream", "u8")], align=True)
 # The horizontal state of a particle in one run, and its latest turbulent displacement.

@@ -23,7 +23,7 @@ from meandro.process import usable_workers
 Worker = subprocess.Popen[bytes]
 
 
-class Pool:
+class WorkerPool:
     """As many workers as there are jobs at once. It serves those who know its key, on a local socket."""
 
     def __init__(self, project: Path, environment: Mapping[str, str], log: IO[bytes]) -> None:

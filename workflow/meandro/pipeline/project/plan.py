@@ -46,11 +46,11 @@ class Summary(_Stored):
     no_plume: Sequence[str]  # why
 
 
-_VARIABLE = "MEANDRO_REQUEST"
+_VARIABLE = "MEANDRO_RUN_OPTIONS"
 
 
 @dataclass(frozen=True)
-class Request:
+class RunOptions:
     """Settings to lay over the config, and the nights to leave out because they failed.
 
     It travels in the environment, which leaves Snakemake's own `--config` free for the user.
@@ -64,7 +64,7 @@ class Request:
         return {_VARIABLE: json.dumps(asdict(self))}
 
     @classmethod
-    def from_environment(cls) -> "Request":
+    def from_environment(cls) -> "RunOptions":
         return cls(**json.loads(os.environ.get(_VARIABLE, "{}")))
 
 

@@ -11,7 +11,7 @@ from meandro.arrays import FloatArray
 from meandro.report.composite_classes import QUANTITIES, class_name
 from meandro.report.figures.campaign_axes import class_axis, counts_above
 from meandro.report.figures.style import MUTED, PAGE, at, panel, sheet
-from meandro.report.states import Counter, Tally
+from meandro.report.states import Tally, WindowCounter
 from meandro.results.surface_layer import of_turbulence
 
 _STABILITY_EDGES = (-np.inf, 0, 0.1, 0.5, 1, 2, np.inf)
@@ -29,7 +29,7 @@ class Occurrence:
 
 def occurrences(campaign: xr.Dataset, hour: FloatArray, low_wind: float) -> list[Occurrence]:
     """By wind speed, by stability where there is a temperature, and by the `hour` of each window's middle."""
-    counter = Counter(campaign)
+    counter = WindowCounter(campaign)
     usable = campaign.status.values == "ok"
 
     def binned(values: FloatArray, edges: FloatArray) -> dict[str, Tally]:

@@ -220,9 +220,9 @@ def _mark_places(axes: Axes, dispersion: xr.Dataset, shift: float) -> None:
 def _colour_bar(figure: Figure, top: float, height: float, scale: Scale, whose: str) -> None:
     """At the figure's right edge. Plain text costs much less than an axis with ticks."""
     axes = panel(figure, PAGE - 0.9, top, 0.12, height)
-    levels = np.logspace(scale.low + 1e-6, scale.high, 128)[:, None] / scale.factor
+    shades = np.logspace(scale.low + 1e-6, scale.high, 128)[:, None] / scale.factor
     extent = (0, 1, scale.low, scale.high)
-    axes.imshow(scale.colours(levels), origin="lower", extent=extent, aspect="auto", interpolation="none")
+    axes.imshow(scale.colours(shades), origin="lower", extent=extent, aspect="auto", interpolation="none")
     axes.set_axis_off()
     for power in range(scale.low, scale.high + 1):
         name = f"{10.0**power:g}" if abs(power) < 5 else wording.power_of_ten(power)

@@ -15,7 +15,7 @@ from meandro.report.figures.style import BLUE, COLUMN, MUTED, legend, panel, she
 from meandro.results.tables import stored_table
 
 _LEFT, _TOP, _HEIGHT, _GAP = 0.72, 0.68, 1.1, 0.2  # inches
-_MOST_LEVEL_NAMES = 6  # classes whose names fit side by side
+_MOST_UNSLANTED = 6  # classes whose names fit side by side
 _WANDERED = "#e3a52f"
 
 
@@ -51,9 +51,9 @@ def _draw(classes: pd.DataFrame, quantity: str, noun: str, limit: float | None, 
         axes.grid(True, axis="y")
     slanted: dict = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
     names = list(map(class_name, classes.low, classes.high))
-    share.set_xticks(places, names, size=8.5, **slanted if places.size > _MOST_LEVEL_NAMES else {})
+    share.set_xticks(places, names, size=8.5, **slanted if places.size > _MOST_UNSLANTED else {})
     share.set_xlabel(quantity)
-    share.xaxis.set_label_coords(0.5, -(0.58 if places.size > _MOST_LEVEL_NAMES else 0.3) / _HEIGHT)
+    share.xaxis.set_label_coords(0.5, -(0.58 if places.size > _MOST_UNSLANTED else 0.3) / _HEIGHT)
     counts_above(sigma, classes.windows.tolist())
     legend(figure, 0.1, 0.24, *arc.get_legend_handles_labels(), ncols=2, handlelength=1.2, fontsize=8.5)
     return figure

@@ -11,7 +11,7 @@ import xarray as xr
 from meandro.arrays import FloatArray
 from meandro.report.findings import strongest_first
 from meandro.report.rows import Estimate, Row, rows_of
-from meandro.report.states import STATES, WIND, Counter, State, Tally
+from meandro.report.states import STATES, WIND, State, Tally, WindowCounter
 
 _HOUR = np.timedelta64(1, "h")
 _LINES = ("θ", *WIND)  # the direction and the components
@@ -41,7 +41,7 @@ class Calendar:
     """Nights by hours. An hour that holds several windows shows the strongest state among them."""
 
     def __init__(self, campaign: xr.Dataset) -> None:
-        counter = Counter(campaign)
+        counter = WindowCounter(campaign)
         names, night = np.unique(campaign.night.values.astype(str), return_inverse=True)
         midnight = names.astype("datetime64[D]")[night]
         start, end = ((campaign[name].values - midnight) / _HOUR for name in ("start", "end"))

@@ -42,8 +42,8 @@ def write_campaign_page(
             for level, own in zip(levels_of(by_level), by_level, strict=True)
         ]
         if len(parts) > 1:
-            standings = [part.standing for part in parts]
-            tower = describe_tower(by_level, standings, *_profiles(parts), campaign, gallery, simulated)
+            outcomes = [part.outcome for part in parts]
+            tower = describe_tower(by_level, outcomes, *_profiles(parts), campaign, gallery, simulated)
         if concentrations is not None:
             plumes = describe_concentrations(concentrations, gallery, simulated)
     span = wording.span_noun(campaign.attrs)

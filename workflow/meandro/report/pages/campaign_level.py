@@ -19,12 +19,12 @@ from meandro.report.figures.scatter import draw_scatters
 from meandro.report.figures.wandering import draw_wandering
 from meandro.report.levels import Level, limitation
 from meandro.report.pages.calendar import Calendar
-from meandro.report.pages.campaign_verdict import campaign_verdict, standing
+from meandro.report.pages.campaign_verdict import campaign_verdict, outcome
 from meandro.report.pages.night_verdict import Verdict
-from meandro.report.pages.tower_verdict import Standing
+from meandro.report.pages.tower_verdict import LevelOutcome
 from meandro.report.provenance import Provenance
 from meandro.report.rows import Estimate
-from meandro.report.states import WIND, Counter, of_wind, window_length
+from meandro.report.states import WIND, WindowCounter, of_wind, window_length
 
 _USUAL_LOW_WIND = 1.5  # m/s
 
@@ -34,7 +34,7 @@ class CampaignLevel:
     """One level's verdict, nights, composites and figures."""
 
     level: Level
-    standing: Standing
+    outcome: LevelOutcome
     verdict: Verdict
     limitation: str
     calendar: Calendar
@@ -56,7 +56,11 @@ def describe_level(
     level: Level, campaign: xr.Dataset, provenance: Provenance, gallery: Gallery
 ) -> CampaignLevel:
     """Draw the figures of a `campaign` that holds this level alone, and put its numbers into words."""
-    calendar, composites, tally = Calendar(campaign), composite_classes(campaign), Counter(campaign).tally()
+    calendar, composites, tally = (
+        Calendar(campaign),
+        composite_classes(campaign),
+        WindowCounter(campaign).tally(),
+    )
     noun = wording.window_noun(campaign.start.values, campaign.end.values)
     shares = (
         occurrences(campaign, calendar.middle, provenance.low_wind or _USUAL_LOW_WIND) if tally.calm else []
@@ -66,7 +70,7 @@ def describe_level(
     faf_error, naf_error = of_wind(campaign, "rmse"), of_wind(campaign, "rmse", "naf")
     return CampaignLevel(
         level=level,
-        standing=standing(level, campaign),
+        outcome=outcome(level, campaign),
         verdict=campaign_verdict(
             campaign, whole, noun, provenance.low_wind, "level" if level.anchor else None
         ),

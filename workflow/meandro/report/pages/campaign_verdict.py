@@ -1,7 +1,7 @@
 """The answer at the top of the campaign's page: the table `campaign`, in words."""
 
 import math
-from collections import Counter as Frequencies
+from collections import Counter
 
 import numpy as np
 import xarray as xr
@@ -10,9 +10,9 @@ from meandro.report import wording
 from meandro.report.composite_classes import CompositeClass
 from meandro.report.levels import Level
 from meandro.report.pages.night_verdict import Remark, Verdict, never_calm, nothing_usable, usual_rule
-from meandro.report.pages.tower_verdict import Standing
+from meandro.report.pages.tower_verdict import LevelOutcome
 from meandro.report.rows import Row, rows_of
-from meandro.report.states import WIND, Counter
+from meandro.report.states import WIND, WindowCounter
 from meandro.report.wording import a_p_value, count, degrees, number
 
 _MOST_KINDS = 3  # of smoothing that are named
@@ -54,18 +54,18 @@ def campaign_verdict(
             Remark(f"The calm {noun}s", _slow_motion(row, span)),
             *search,
             Remark(f"The {whole or 'site'}'s composite", _composite(site, noun) if site else ""),
-            Remark("The usual rule", usual_rule(Counter(campaign).tally(), noun)),
+            Remark("The usual rule", usual_rule(WindowCounter(campaign).tally(), noun)),
             data,
         ],
     )
 
 
-def standing(level: Level, campaign: xr.Dataset) -> Standing:
+def outcome(level: Level, campaign: xr.Dataset) -> LevelOutcome:
     """What a tower's verdict needs of a `campaign` that holds this level alone."""
     [row] = rows_of(campaign, "campaign")
-    return Standing(
+    return LevelOutcome(
         level=level,
-        tally=Counter(campaign).tally(),
+        tally=WindowCounter(campaign).tally(),
         direction_range=row.wandering_direction_range,
         episodes=row.episodes,
         p_value=row.p_value_corrected,
@@ -176,7 +176,7 @@ def _data(campaign: xr.Dataset, row: Row, noun: str, span: str) -> str:
     if reasons := _reasons(campaign):
         told = (f"{why} ({count(times, span)})" for why, times in reasons.most_common())
         lines.append(f"Not searched: {'; '.join(told)}.")
-    smoothed = Frequencies(
+    smoothed = Counter(
         filter(None, campaign.nights_smoothing.values[campaign.nights_search_status.values == "ok"])
     )
     if smoothed:
@@ -186,5 +186,5 @@ def _data(campaign: xr.Dataset, row: Row, noun: str, span: str) -> str:
     return "\n".join(lines)
 
 
-def _reasons(campaign: xr.Dataset) -> Frequencies[str]:
-    return Frequencies(str(status) for status in campaign.nights_search_status.values if status != "ok")
+def _reasons(campaign: xr.Dataset) -> Counter[str]:
+    return Counter(str(status) for status in campaign.nights_search_status.values if status != "ok")

@@ -18,7 +18,7 @@ from meandro.report.pages.night_level import NightLevel, describe_level
 from meandro.report.pages.plume_text import describe_plume
 from meandro.report.pages.rendering import write_page
 from meandro.report.pages.tower import describe_tower
-from meandro.report.pages.tower_verdict import Standing
+from meandro.report.pages.tower_verdict import LevelOutcome
 from meandro.report.provenance import Provenance
 from meandro.report.rows import Estimate
 from meandro.report.states import window_length
@@ -56,7 +56,7 @@ def write_night_page(
             own = Provenance.of(fits.attrs | (of_plume if place == driving else {}))
             parts.append(describe_level(level, autocorrelations, fits, own, gallery.of(level), simulated))
         if len(parts) > 1:
-            tower = describe_tower(all_fits, _standings(parts), *_profiles(parts), pairs, gallery, simulated)
+            tower = describe_tower(all_fits, _outcomes(parts), *_profiles(parts), pairs, gallery, simulated)
         if dispersion is not None and "skipped" not in of_plume:
             plume = describe_plume(dispersion, all_fits[driving], gallery, simulated)
     evening, span = date.fromisoformat(attrs["night"]), wording.span_noun(attrs)
@@ -83,10 +83,10 @@ def write_night_page(
     )
 
 
-def _standings(parts: Sequence[NightLevel]) -> list[Standing]:
+def _outcomes(parts: Sequence[NightLevel]) -> list[LevelOutcome]:
     p_values, passed = among_levels(np.array([part.night.p_value for part in parts]))
     return [
-        Standing(
+        LevelOutcome(
             level=part.level,
             tally=part.tally,
             direction_range=part.night.wandering_direction_range,

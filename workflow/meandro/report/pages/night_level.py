@@ -14,7 +14,7 @@ from meandro.report.pages.night_verdict import Verdict, night_verdict
 from meandro.report.pages.window_cards import WindowCard, fit_columns, strip_rows, unused_spans, window_cards
 from meandro.report.provenance import Provenance
 from meandro.report.rows import Row, rows_of
-from meandro.report.states import Counter, Tally
+from meandro.report.states import Tally, WindowCounter
 
 _SCREENED = {
     "spike_count": "wind samples removed as spikes",
@@ -65,7 +65,7 @@ def describe_level(
     overlapping = bool((fits.start.values[1:] < fits.end.values[:-1]).any())
     return NightLevel(
         level=level,
-        tally=Counter(fits).tally(),
+        tally=WindowCounter(fits).tally(),
         night=rows_of(fits, "nights")[0],
         provenance=provenance,
         verdict=night_verdict(fits, provenance.low_wind, "this level" if level.anchor else None),

@@ -1,6 +1,6 @@
 """The answer at the top of a night's page, in a sentence and a few remarks."""
 
-from collections import Counter as Frequencies
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ import xarray as xr
 from meandro.report import wording
 from meandro.report.findings import caution, time_span
 from meandro.report.rows import Row, rows_of
-from meandro.report.states import CALM, WANDERED, WINDY, Counter, Tally, recorded
+from meandro.report.states import CALM, WANDERED, WINDY, Tally, WindowCounter, recorded
 from meandro.report.wording import count, degrees
 
 _MOST_SPANS = 4
@@ -40,7 +40,7 @@ class Verdict:
 
 def night_verdict(fits: xr.Dataset, low_wind: float | None, whole: str | None = None) -> Verdict:
     """How widely and when the wind wandered, and whether it kept a period. `whole` replaces 'this night'."""
-    span, counter, [night] = wording.span_noun(fits.attrs), Counter(fits), rows_of(fits, "nights")
+    span, counter, [night] = wording.span_noun(fits.attrs), WindowCounter(fits), rows_of(fits, "nights")
     tally, noun = counter.tally(), wording.window_noun(fits.start.values, fits.end.values)
     searched = Remark("The search for a period", _search(night, span))
     if not tally.usable:
@@ -69,7 +69,7 @@ def night_verdict(fits: xr.Dataset, low_wind: float | None, whole: str | None = 
 
 def never_calm(fits: xr.Dataset, noun: str, low_wind: float | None) -> tuple[str, Remark]:
     """The headline where every usable window is windy, and a remark on the wind."""
-    directions = Counter(fits).directions
+    directions = WindowCounter(fits).directions
     windy = directions == WINDY
     ranges, speeds = degrees(*fits.direction_range.values[windy]), fits.wind_speed.values[windy]
     limit = f" It counts as calm below {low_wind:g} m/s." if low_wind else ""
@@ -83,7 +83,7 @@ def never_calm(fits: xr.Dataset, noun: str, low_wind: float | None) -> tuple[str
 def nothing_usable(fits: xr.Dataset, whole: str) -> Verdict:
     """The verdict on `whole`, as in 'this night', when no window is usable."""
     with_data = fits.status.values[recorded(fits)]
-    reasons = Frequencies(map(str, with_data)).most_common()
+    reasons = Counter(map(str, with_data)).most_common()
     why = "; ".join(f"{reason} ({count(times, 'window')})" for reason, times in reasons[:5])
     why += "; and other reasons" if len(reasons) > 5 else ""
     empty = fits.sizes["window"] - with_data.size
@@ -97,7 +97,7 @@ def nothing_usable(fits: xr.Dataset, whole: str) -> Verdict:
     return Verdict(f"No verdict: {whole} has {lack}.", (Remark("Why", text),))
 
 
-def _wandering(fits: xr.Dataset, night: Row, counter: Counter) -> str:
+def _wandering(fits: xr.Dataset, night: Row, counter: WindowCounter) -> str:
     ranges, wandered = fits.direction_range.values, counter.directions == WANDERED
     if not wandered.any():
         widest = np.fmax.reduce(ranges[counter.directions == CALM])

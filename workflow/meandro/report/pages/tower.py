@@ -12,12 +12,12 @@ from meandro.report.figures.profiles import Series, WindProfile, draw_profiles
 from meandro.report.levels import Level
 from meandro.report.pages.night_verdict import Verdict
 from meandro.report.pages.pairs import Pair, in_words, pairs_of
-from meandro.report.pages.tower_verdict import Standing, tower_verdict
+from meandro.report.pages.tower_verdict import LevelOutcome, tower_verdict
 from meandro.report.states import window_length
 
 
 @dataclass(frozen=True)
-class Tower:
+class TowerSection:
     """The lists run from the lowest level up. `featured` is unfolded from the start."""
 
     verdict: Verdict
@@ -30,21 +30,21 @@ class Tower:
 
 def describe_tower(
     results: Sequence[xr.Dataset],
-    standings: Sequence[Standing],
+    outcomes: Sequence[LevelOutcome],
     m: Series,
     period: Series,
     pairs: xr.Dataset | None,
     gallery: Gallery,
     simulated: bool,
-) -> Tower:
+) -> TowerSection:
     """Draw the profiles. `results` holds each level's windows, of one night or of all."""
-    levels, wind = [each.level for each in standings], WindProfile.of(results)
+    levels, wind = [each.level for each in outcomes], WindProfile.of(results)
     noun = wording.window_noun(results[0].start.values, results[0].end.values)
     figures = draw_profiles(levels, wind, m, period, window_length(results[0]), simulated)
     paired = pairs_of(pairs, levels)
-    best = min(standings, key=lambda each: (np.nan_to_num(each.p_value, nan=2), -each.tally.usable))
-    return Tower(
-        verdict=tower_verdict(standings, in_words(paired, noun), noun),
+    best = min(outcomes, key=lambda each: (np.nan_to_num(each.p_value, nan=2), -each.tally.usable))
+    return TowerSection(
+        verdict=tower_verdict(outcomes, in_words(paired, noun), noun),
         noun=noun,
         wind=wind,
         pictures={name: gallery.add(name, figure) for name, figure in figures},

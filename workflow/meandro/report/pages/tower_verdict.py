@@ -13,7 +13,7 @@ _MOST_NAMED = 3
 
 
 @dataclass(frozen=True)
-class Standing:
+class LevelOutcome:
     """How one level wandered, and what the search made of it."""
 
     level: Level
@@ -25,13 +25,13 @@ class Standing:
     unsearched: str  # why not
 
 
-def tower_verdict(standings: Sequence[Standing], together: str, noun: str) -> Verdict:
+def tower_verdict(outcomes: Sequence[LevelOutcome], together: str, noun: str) -> Verdict:
     """At which levels the wind wandered, and kept a period. `together` says which of them swing together."""
-    searched = [each for each in standings if not math.isnan(each.p_value)]
-    working = [each for each in standings if each.tally.usable]
+    searched = [each for each in outcomes if not math.isnan(each.p_value)]
+    working = [each for each in outcomes if each.tally.usable]
     missed = [
         f"{each.level.label}: {each.unsearched if each.tally.windows else 'no data'}."
-        for each in standings
+        for each in outcomes
         if math.isnan(each.p_value)
     ]
     remarks = (
@@ -42,41 +42,41 @@ def tower_verdict(standings: Sequence[Standing], together: str, noun: str) -> Ve
     if not working and not searched:
         return Verdict.of(["No verdict: no level has a usable window."], remarks)
     calm = any(each.tally.calm for each in working)
-    period = _period(standings, searched, "It" if calm else "The wind") if searched or calm else ""
-    return Verdict.of([_wandering(standings, working, noun), period], remarks)
+    period = _period(outcomes, searched, "It" if calm else "The wind") if searched or calm else ""
+    return Verdict.of([_wandering(outcomes, working, noun), period], remarks)
 
 
-def _wandering(standings: Sequence[Standing], working: Sequence[Standing], noun: str) -> str:
+def _wandering(outcomes: Sequence[LevelOutcome], working: Sequence[LevelOutcome], noun: str) -> str:
     if wandered := [each for each in working if each.tally.wandered]:
         ranges = wording.degrees(*(each.direction_range for each in wandered))
-        return f"The wind wandered at {_where(wandered, standings)}, over {ranges}."
+        return f"The wind wandered at {_where(wandered, outcomes)}, over {ranges}."
     if calm := [each for each in working if each.tally.calm]:
-        return f"The wind was calm at {_where(calm, standings)}, and did not wander."
+        return f"The wind was calm at {_where(calm, outcomes)}, and did not wander."
     return f"No level had a {'calm' if working else 'usable'} {noun}."
 
 
-def _period(standings: Sequence[Standing], searched: Sequence[Standing], subject: str) -> str:
+def _period(outcomes: Sequence[LevelOutcome], searched: Sequence[LevelOutcome], subject: str) -> str:
     if not searched:
         return "No level could be searched for a period."
     if found := [each for each in searched if each.meandered]:
-        return f"{subject} kept a period at {_where(found, standings)}."
+        return f"{subject} kept a period at {_where(found, outcomes)}."
     if any(each.episodes for each in searched):
         return "There were no more periodic episodes than chance would give."
     only = (
-        "" if len(searched) == len(standings) else f" at the {wording.count(len(searched), 'level')} searched"
+        "" if len(searched) == len(outcomes) else f" at the {wording.count(len(searched), 'level')} searched"
     )
     return f"{subject} kept no period{only.replace(' 1 ', ' one ')}."
 
 
-def _where(some: Sequence[Standing], standings: Sequence[Standing]) -> str:
-    if len(some) == len(standings):
+def _where(some: Sequence[LevelOutcome], outcomes: Sequence[LevelOutcome]) -> str:
+    if len(some) == len(outcomes):
         return "both levels" if len(some) == 2 else f"all {len(some)} levels"
     if len(some) <= _MOST_NAMED:
         return wording.listing([each.level.label for each in some])
-    return f"{len(some)} of the {len(standings)} levels"
+    return f"{len(some)} of the {len(outcomes)} levels"
 
 
-def _how_sure(searched: Sequence[Standing]) -> str:
+def _how_sure(searched: Sequence[LevelOutcome]) -> str:
     best = wording.a_p_value(min(each.p_value for each in searched))
     text = f"Allowing for the {wording.count(len(searched), 'level')} tried, the best has {best}."
     if doubtful := [each.level.label for each in searched if each.episodes and not each.meandered]:
