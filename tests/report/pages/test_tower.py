@@ -11,7 +11,7 @@ from meandro.report.pages.campaign import write_campaign_page
 from meandro.report.pages.campaign_verdict import outcome
 from meandro.report.pages.night import write_night_page
 from meandro.report.pages.pairs import pairs_of
-from meandro.report.pages.tower_verdict import LevelOutcome, tower_verdict
+from meandro.report.pages.tower import LevelOutcome, tower_verdict
 from meandro.report.rows import Estimate
 from meandro.report.states import WindowCounter
 from meandro.results.significance import among_levels

@@ -10,7 +10,7 @@ from meandro.report import wording
 from meandro.report.composite_classes import CompositeClass
 from meandro.report.levels import Level
 from meandro.report.pages.night_verdict import Remark, Verdict, never_calm, nothing_usable, usual_rule
-from meandro.report.pages.tower_verdict import LevelOutcome
+from meandro.report.pages.tower import LevelOutcome
 from meandro.report.rows import Row, rows_of
 from meandro.report.states import WIND, WindowCounter
 from meandro.report.wording import a_p_value, count, degrees, number

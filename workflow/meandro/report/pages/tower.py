@@ -1,5 +1,6 @@
 """What a page says of its levels together: one verdict, the profiles and the pairs."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,10 +11,24 @@ from meandro.report import wording
 from meandro.report.figures.gallery import Gallery, Picture
 from meandro.report.figures.profiles import Series, WindProfile, draw_profiles
 from meandro.report.levels import Level
-from meandro.report.pages.night_verdict import Verdict
+from meandro.report.pages.night_verdict import Remark, Verdict
 from meandro.report.pages.pairs import Pair, in_words, pairs_of
-from meandro.report.pages.tower_verdict import LevelOutcome, tower_verdict
-from meandro.report.states import window_length
+from meandro.report.states import Tally, window_length
+
+_MOST_NAMED = 3
+
+
+@dataclass(frozen=True)
+class LevelOutcome:
+    """How one level wandered, and what the search made of it."""
+
+    level: Level
+    tally: Tally
+    direction_range: float  # degrees, the median of the windows that wandered
+    episodes: int
+    p_value: float  # allowing for the levels tried; NaN if this one was not searched
+    meandered: bool  # by that p-value
+    unsearched: str  # why not
 
 
 @dataclass(frozen=True)
@@ -51,3 +66,62 @@ def describe_tower(
         pairs=paired,
         featured=best.level,
     )
+
+
+def tower_verdict(outcomes: Sequence[LevelOutcome], together: str, noun: str) -> Verdict:
+    """At which levels the wind wandered, and kept a period. `together` says which of them swing together."""
+    searched = [each for each in outcomes if not math.isnan(each.p_value)]
+    working = [each for each in outcomes if each.tally.usable]
+    missed = [
+        f"{each.level.label}: {each.unsearched if each.tally.windows else 'no data'}."
+        for each in outcomes
+        if math.isnan(each.p_value)
+    ]
+    remarks = (
+        Remark("The search for a period", _how_sure(searched) if searched else ""),
+        Remark("Swinging together", together),
+        Remark("Not searched", "\n".join(missed)),
+    )
+    if not working and not searched:
+        return Verdict.of(["No verdict: no level has a usable window."], remarks)
+    calm = any(each.tally.calm for each in working)
+    period = _period(outcomes, searched, "It" if calm else "The wind") if searched or calm else ""
+    return Verdict.of([_wandering(outcomes, working, noun), period], remarks)
+
+
+def _wandering(outcomes: Sequence[LevelOutcome], working: Sequence[LevelOutcome], noun: str) -> str:
+    if wandered := [each for each in working if each.tally.wandered]:
+        ranges = wording.degrees(*(each.direction_range for each in wandered))
+        return f"The wind wandered at {_where(wandered, outcomes)}, over {ranges}."
+    if calm := [each for each in working if each.tally.calm]:
+        return f"The wind was calm at {_where(calm, outcomes)}, and did not wander."
+    return f"No level had a {'calm' if working else 'usable'} {noun}."
+
+
+def _period(outcomes: Sequence[LevelOutcome], searched: Sequence[LevelOutcome], subject: str) -> str:
+    if not searched:
+        return "No level could be searched for a period."
+    if found := [each for each in searched if each.meandered]:
+        return f"{subject} kept a period at {_where(found, outcomes)}."
+    if any(each.episodes for each in searched):
+        return "There were no more periodic episodes than chance would give."
+    only = (
+        "" if len(searched) == len(outcomes) else f" at the {wording.count(len(searched), 'level')} searched"
+    )
+    return f"{subject} kept no period{only.replace(' 1 ', ' one ')}."
+
+
+def _where(some: Sequence[LevelOutcome], outcomes: Sequence[LevelOutcome]) -> str:
+    if len(some) == len(outcomes):
+        return "both levels" if len(some) == 2 else f"all {len(some)} levels"
+    if len(some) <= _MOST_NAMED:
+        return wording.listing([each.level.label for each in some])
+    return f"{len(some)} of the {len(outcomes)} levels"
+
+
+def _how_sure(searched: Sequence[LevelOutcome]) -> str:
+    best = wording.a_p_value(min(each.p_value for each in searched))
+    text = f"Allowing for the {wording.count(len(searched), 'level')} tried, the best has {best}."
+    if doubtful := [each.level.label for each in searched if each.episodes and not each.meandered]:
+        text += f" Chance could give what was found at {wording.listing(doubtful)}."
+    return f"{text} Levels stand in the same air, so one does not confirm another."
