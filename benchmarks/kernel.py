@@ -22,7 +22,7 @@ from meandro.dispersion.cases.setup import simulation_of
 from meandro.dispersion.night.run import disperse_night
 from meandro.dispersion.night.settings import NightSettings
 from meandro.dispersion.particles.column import tabulate
-from meandro.models import MODEL_NAMES
+from meandro.models import MODELS
 from meandro.tower import Tower
 
 CHUNK = 8192  # particles; NumPy is fastest on arrays that stay in the cache
@@ -157,7 +157,7 @@ def a_night(wind_speed, u_star, obukhov_length):
         {f"block_{name}": (("window", "block"), values) for name, values in blocks.items()}
         | {name: ("window", values) for name, values in columns.items()}
         | {name: (("window", "component", "model"), values) for name, values in fitted.items()},
-        coords={"component": ["u", "v"], "model": list(MODEL_NAMES), "block": np.arange(0.0, 3600, 10)},
+        coords={"component": ["u", "v"], "model": list(MODELS), "block": np.arange(0.0, 3600, 10)},
         attrs={"beta": 1.0},
     )
 

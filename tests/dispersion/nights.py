@@ -9,7 +9,7 @@ import xarray as xr
 
 from meandro.dispersion.night.run import disperse_night
 from meandro.dispersion.night.settings import NightSettings
-from meandro.models import MODEL_NAMES
+from meandro.models import MODELS
 from meandro.tower import Tower
 
 SUNSET = datetime(2001, 1, 22, 18, 0)
@@ -79,7 +79,7 @@ def night_fits(
         coords={
             "window": np.arange(windows),
             "component": ["u", "v"],
-            "model": list(MODEL_NAMES),
+            "model": list(MODELS),
             "block": np.arange(0.0, length, 10),
         },
         attrs={"beta": beta},

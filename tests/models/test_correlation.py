@@ -8,7 +8,7 @@ import pytest
 from scipy.integrate import quad
 
 from meandro.errors import MeandroError
-from meandro.models import FAF, MODEL_NAMES, NAF, Exponential, PhillipsPanofsky, model_named
+from meandro.models import FAF, MODELS, NAF, Exponential, PhillipsPanofsky, model_named
 
 LOOP_PARAMETERS = [0, 1e-200, 1e-12, 1e-6, 1e-3, 0.3, 1, 2.7, 12, 39.9, 40.1, 100]
 T_L = 60.0
@@ -42,7 +42,7 @@ def published_displacement(name, m, t):
 def test_models_match_quadrature_of_their_definitions(shared):
     with (shared / "reference" / "models.csv").open() as table:
         rows = list(csv.DictReader(table))
-    assert {row["model"] for row in rows} == set(MODEL_NAMES)
+    assert {row["model"] for row in rows} == set(MODELS)
     for row in rows:
         found = getattr(model_named(row["model"], float(row["m"]), float(row["T_L"])), row["quantity"])
         if row["argument"]:
@@ -67,7 +67,7 @@ def test_no_digits_are_lost_where_the_closed_forms_cancel(name, m):
     assert model.integral_time == pytest.approx(integral_time, rel=1e-9)
 
 
-@pytest.mark.parametrize("name", MODEL_NAMES)
+@pytest.mark.parametrize("name", MODELS)
 def test_the_spectrum_holds_unit_variance_and_its_tail_gives_the_dissipation(name):
     model = model_named(name, 2.7, T_L)
     variance = quad(model.spectrum, 0, 1, points=[model.q], limit=200)[0] + quad(model.spectrum, 1, np.inf)[0]
@@ -77,7 +77,7 @@ def test_the_spectrum_holds_unit_variance_and_its_tail_gives_the_dissipation(nam
     assert model.dissipation(0.25, C0=5) == pytest.approx(tail * np.pi * 1e6 / 5, rel=1e-6)
 
 
-@pytest.mark.parametrize("name", MODEL_NAMES)
+@pytest.mark.parametrize("name", MODELS)
 @pytest.mark.parametrize("method", ["acf", "spectrum", "displacement_variance"])
 def test_results_are_even_and_shaped_like_the_argument(name, method):
     function = getattr(model_named(name, 1.5, T_L), method)

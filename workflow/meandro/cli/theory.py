@@ -3,16 +3,14 @@
 from argparse import Namespace
 
 from meandro.cli.messages import say
-from meandro.models import FAF, NAF, Exponential, PhillipsPanofsky
+from meandro.models import MODELS, model_named
 from meandro.models.criteria import check_criteria
 from meandro.report.figures.theory import draw_theory
-
-MODELS = (Exponential(T_L=100), PhillipsPanofsky(T_L=100), FAF(m=2.7, T_L=100), NAF(m=2.7, T_L=100))
 
 
 def main(arguments: Namespace) -> int:
     figures = draw_theory(arguments.output, arguments.format)
-    verdicts = {model.name: list(check_criteria(model)) for model in MODELS}
+    verdicts = {name: list(check_criteria(model_named(name, m=2.7, T_L=100))) for name in MODELS}
     criteria = verdicts["faf"]
     print(f"{'model':<20}" + "".join(f"{criterion.name:<6}" for criterion in criteria).rstrip())
     for name, row in verdicts.items():

@@ -1,8 +1,8 @@
-"""The four correlation models, as pure functions of numbers. The criteria are in `models.criteria`."""
+"""The correlation models, as pure functions of numbers. The criteria are in `models.criteria`."""
 
 from meandro.models.correlation import (
     FAF,
-    MODEL_NAMES,
+    MODELS,
     NAF,
     CorrelationModel,
     Exponential,
@@ -10,4 +10,4 @@ from meandro.models.correlation import (
     model_named,
 )
 
-__all__ = ["FAF", "MODEL_NAMES", "NAF", "CorrelationModel", "Exponential", "PhillipsPanofsky", "model_named"]
+__all__ = ["FAF", "MODELS", "NAF", "CorrelationModel", "Exponential", "PhillipsPanofsky", "model_named"]

@@ -1,7 +1,8 @@
 """Autocorrelation models of a wind component, with their spectra and Taylor's displacement variance.
 
-All four share the loop parameter m ≥ 0 and the time scale T_L (s), through the decay rate
+They share the loop parameter m ≥ 0 and the time scale T_L (s), through the decay rate
 p = 1/((1+m²) T_L) and the angular frequency q = m p. Every result is per unit velocity variance.
+A new model is a class here, and its place in `MODELS`.
 """
 
 import math
@@ -16,8 +17,6 @@ from meandro.arrays import FloatArray
 from meandro.errors import MeandroError
 from meandro.models.integrals import first_order, second_order
 
-MODEL_NAMES = ("exponential", "phillips_panofsky", "faf", "naf")
-
 # Below this, m changes no digit of a result, and products with it could underflow.
 _NEGLIGIBLE_M = 1e-100
 
@@ -29,8 +28,9 @@ class CorrelationModel(ABC):
     m: float
     T_L: float
 
-    name: ClassVar[str]
-    _initial_slope: ClassVar[float]  # −R′(0⁺)/p
+    name: ClassVar[str]  # in tables and settings
+    label: ClassVar[str]  # on pages and figures
+    oscillates: ClassVar[bool] = True  # if not, m is 0 and no argument
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "m", _checked("m", self.m, may_be_zero=True))
@@ -61,7 +61,7 @@ class CorrelationModel(ABC):
     def acf(self, tau: ArrayLike) -> FloatArray:
         """The autocorrelation R at lags `tau` (s); it is even."""
         lag = np.abs(np.asarray(tau, dtype=float))
-        return self._envelope(self.p * lag) * np.cos(self.q * np.where(np.isinf(lag), 0, lag))
+        return self.envelope(self.p * lag) * np.cos(self.q * np.where(np.isinf(lag), 0, lag))
 
     def spectrum(self, omega: ArrayLike) -> FloatArray:
         """The one-sided spectrum (s/rad) at angular frequencies `omega` (rad/s); its integral is 1."""
@@ -84,7 +84,7 @@ class CorrelationModel(ABC):
         variance = np.asarray(variance, dtype=float)
         if (variance < 0).any():
             raise MeandroError(f"A variance cannot be negative, but {np.nanmin(variance):g} was given.")
-        return 2 * self._initial_slope * self.p * variance / _checked("C0", C0)
+        return -2 * self.log_slope(np.zeros(())) * self.p * variance / _checked("C0", C0)
 
     def _early_displacement(self, t: FloatArray) -> FloatArray:
         # The closed forms cancel here, while R is so smooth that 12 Gauss points give every digit.
@@ -92,9 +92,15 @@ class CorrelationModel(ABC):
         share = (nodes + 1) / 2
         return t * t * (self.acf(np.outer(t, share)) @ (weights * (1 - share)))
 
+    @staticmethod
     @abstractmethod
-    def _envelope(self, x: FloatArray) -> FloatArray:
+    def envelope(x: FloatArray) -> FloatArray:
         """The envelope E at x = pτ."""
+
+    @staticmethod
+    @abstractmethod
+    def log_slope(x: FloatArray) -> FloatArray | float:
+        """E′/E at x = pτ."""
 
     @abstractmethod
     def _envelope_transform(self, a: FloatArray) -> FloatArray:
@@ -109,15 +115,20 @@ class CorrelationModel(ABC):
 class FAF(CorrelationModel):
     """Frenkiel's autocorrelation function, R = e^(−pτ) cos qτ."""
 
-    name: ClassVar[str] = "faf"
-    _initial_slope: ClassVar[float] = 1.0
+    name = "faf"
+    label = "FAF"
 
     @property
     def integral_time(self) -> float:
         return self.T_L
 
-    def _envelope(self, x: FloatArray) -> FloatArray:
+    @staticmethod
+    def envelope(x: FloatArray) -> FloatArray:
         return np.exp(-x)
+
+    @staticmethod
+    def log_slope(x: FloatArray) -> float:
+        return -1.0
 
     def _envelope_transform(self, a: FloatArray) -> FloatArray:
         return np.hypot(1, a) ** -2.0
@@ -131,15 +142,20 @@ class FAF(CorrelationModel):
 class NAF(CorrelationModel):
     """Szinvelski's new autocorrelation function, R = cos qτ / (1+pτ)²."""
 
-    name: ClassVar[str] = "naf"
-    _initial_slope: ClassVar[float] = 2.0
+    name = "naf"
+    label = "NAF"
 
     @property
     def integral_time(self) -> float:
         return float(second_order(self.m).real) / self.p
 
-    def _envelope(self, x: FloatArray) -> FloatArray:
+    @staticmethod
+    def envelope(x: FloatArray) -> FloatArray:
         return (1 + x) ** -2.0
+
+    @staticmethod
+    def log_slope(x: FloatArray) -> FloatArray:
+        return -2 / (1 + x)
 
     def _envelope_transform(self, a: FloatArray) -> FloatArray:
         return second_order(a).real
@@ -158,7 +174,8 @@ class Exponential(FAF):
     """Taylor's R = e^(−τ/T_L): the FAF at m = 0."""
 
     m: float = field(default=0.0, init=False, repr=False)
-    name: ClassVar[str] = "exponential"
+    name = label = "exponential"
+    oscillates = False
 
 
 @dataclass(frozen=True)
@@ -166,21 +183,21 @@ class PhillipsPanofsky(NAF):
     """Phillips and Panofsky's R = (1+τ/T_L)^−2: the NAF at m = 0."""
 
     m: float = field(default=0.0, init=False, repr=False)
-    name: ClassVar[str] = "phillips_panofsky"
+    name = "phillips_panofsky"
+    label = "Phillips–Panofsky"
+    oscillates = False
+
+
+MODELS: dict[str, type[CorrelationModel]] = {
+    model.name: model for model in (Exponential, PhillipsPanofsky, FAF, NAF)
+}
 
 
 def model_named(name: str, m: float, T_L: float) -> CorrelationModel:
-    """The model of one of `MODEL_NAMES`. The two that do not oscillate have no m, and ignore it."""
-    match name:
-        case "exponential":
-            return Exponential(T_L)
-        case "phillips_panofsky":
-            return PhillipsPanofsky(T_L)
-        case "faf":
-            return FAF(m, T_L)
-        case "naf":
-            return NAF(m, T_L)
-    raise MeandroError(f"There is no model named {name!r}. Choose one of: {', '.join(MODEL_NAMES)}.")
+    """One of `MODELS`. Those that do not oscillate have no m, and ignore it."""
+    if name not in MODELS:
+        raise MeandroError(f"There is no model named {name!r}. Choose one of: {', '.join(MODELS)}.")
+    return MODELS[name](T_L=T_L, **({"m": m} if MODELS[name].oscillates else {}))
 
 
 def _checked(name: str, value: float, may_be_zero: bool = False) -> float:

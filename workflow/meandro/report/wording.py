@@ -7,15 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from meandro.models import MODELS
 from meandro.results.variables import VARIABLES
 
 MISSING = "–"
-MODEL_LABELS = {
-    "faf": "FAF",
-    "naf": "NAF",
-    "exponential": "exponential",
-    "phillips_panofsky": "Phillips–Panofsky",
-}
+MODEL_LABELS = {model.name: model.label for model in sorted(MODELS.values(), key=lambda m: not m.oscillates)}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 

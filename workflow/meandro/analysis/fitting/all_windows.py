@@ -16,7 +16,7 @@ from meandro.analysis.settings import FitSettings
 from meandro.analysis.turbulence.inertial import InertialRange, inertial_range
 from meandro.analysis.wandering import with_wandering
 from meandro.arrays import FloatArray
-from meandro.models import MODEL_NAMES
+from meandro.models import MODELS
 from meandro.results.account import Account
 from meandro.results.flags import to_mask
 from meandro.results.variables.analysis import FIT_FLAGS, INERTIAL_FLAGS
@@ -40,7 +40,7 @@ def fit_windows(
     """
     measured = autocorrelations.sel(component=[*_WIND, "ts"] if settings.temperature else _WIND)
     heights = np.broadcast_to(np.nan if height is None else height, measured.sizes["window"])
-    fits = measured.drop_dims("elapsed").assign_coords(model=list(MODEL_NAMES))
+    fits = measured.drop_dims("elapsed").assign_coords(model=list(MODELS))
     fits = fits.assign(_model_fits(measured, settings) | _inertial_ranges(measured, settings, heights))
     with np.errstate(divide="ignore"):
         fits["stability"] = ("window", heights / fits.obukhov_length.values)
@@ -66,11 +66,11 @@ def _model_fits(measured: xr.Dataset, settings: FitSettings) -> dict[str, tuple]
     acf = measured.acf.transpose(*_BY_COMPONENT, "lag").values.astype(float)
     shape, lag = acf.shape[:2], measured.lag.values
     detrend = measured.attrs.get("detrend") == "linear"
-    by_model = {name: np.full((*shape, len(MODEL_NAMES)), np.nan) for name in FIT_NUMBERS}
-    by_model["fit_flags"] = np.zeros((*shape, len(MODEL_NAMES)), dtype=np.int32)
+    by_model = {name: np.full((*shape, len(MODELS)), np.nan) for name in FIT_NUMBERS}
+    by_model["fit_flags"] = np.zeros((*shape, len(MODELS)), dtype=np.int32)
     by_component = {field.name: np.full(shape, np.nan) for field in fields(Significance)}
     by_component["lobe_by_chance"] = np.full(shape, np.nan)
-    best = np.full(shape, "", dtype=f"U{max(map(len, MODEL_NAMES))}")
+    best = np.full(shape, "", dtype=f"U{max(map(len, MODELS))}")
     band = np.full((2, *acf.shape), np.nan, dtype=np.float32)
 
     for column, component in enumerate(measured.component.values):
@@ -83,7 +83,7 @@ def _model_fits(measured: xr.Dataset, settings: FitSettings) -> dict[str, tuple]
                 continue
             dt = float(lag[1])
             curves, significance = fit_models(acf[at], dt), assess(series[window], dt)
-            for position, name in enumerate(MODEL_NAMES):
+            for position, name in enumerate(MODELS):
                 row = fit_numbers(curves[name], variance[window], settings)
                 for key, value in (row | {"fit_flags": to_mask(curves[name].flags, FIT_FLAGS)}).items():
                     by_model[key][*at, position] = value

@@ -12,14 +12,15 @@ import numpy as np
 import scipy.fft
 
 from meandro.arrays import FloatArray
-from meandro.models import MODEL_NAMES, CorrelationModel, model_named
+from meandro.models import MODELS, CorrelationModel, model_named
 from meandro.results.flags import raised
 
 _FASTEST_DECAY = 10.0  # per lag
 _SLOWEST_DECAY = 0.005  # per longest lag
 _GRID_RATIO = 1.4  # between neighbouring p
-_RIVAL = 0.1  # a valley of the grid within this share of the deepest may hold the true minimum
+_NEAR_DEEPEST = 0.1  # a valley of the grid within this share of the deepest may hold the true minimum
 _MOST_STARTS = 3
+_NEGLIGIBLE = 1e-87  # of an envelope; denormal numbers are slow
 _SLOW_SWINGS = 8  # the grid's first columns, with periods from about a third of the window up
 
 
@@ -33,16 +34,6 @@ class CurveFit:
 
 
 @dataclass(frozen=True)
-class _Family:
-    """An envelope E(x), x = pτ, which is one model by itself and another times cos qτ."""
-
-    plain: str
-    oscillating: str
-    envelope: Callable[[FloatArray], FloatArray]
-    log_slope: Callable[[FloatArray], FloatArray | float]  # E′/E
-
-
-@dataclass(frozen=True)
 class _Minimum:
     p: float
     q: float
@@ -50,43 +41,29 @@ class _Minimum:
     converged: bool
 
 
-_FAMILIES = (
-    _Family("exponential", "faf", lambda x: np.exp(-np.minimum(x, 200)), lambda x: -1.0),
-    _Family("phillips_panofsky", "naf", lambda x: 1 / (1 + x) ** 2, lambda x: -2 / (1 + x)),
-)
-
-
-def fit_models(acf: FloatArray, dt: float, names: Collection[str] = MODEL_NAMES) -> dict[str, CurveFit]:
+def fit_models(acf: FloatArray, dt: float, names: Collection[str] = MODELS) -> dict[str, CurveFit]:
     """Fit the named models to an autocorrelation at lags of 0, `dt`, … up to half its window (s)."""
-    fits = {}
-    for family in _FAMILIES:
-        if family.plain not in names and family.oscillating not in names:
-            continue
-        surface = _Surface(family, acf)
-        plain = surface.descend(surface.rates[surface.squares[:, 0].argmin()], 0.0)
-        fits[family.plain] = surface.result(family.plain, plain, dt)
-        if family.oscillating in names:
-            # q = 0 is always stationary and a descent only creeps up to it, so it competes as it is.
-            minima = [plain, *(surface.descend(p, q) for p, q in surface.starts(plain))]
-            best = min(minima, key=lambda minimum: minimum.squares * (1 + 1e-9 * (minimum.q > 0)))
-            fits[family.oscillating] = surface.result(family.oscillating, best, dt)
-    return {name: fits[name] for name in names}
+    # Models with one envelope share its grid, and its best fit without a swing.
+    by_envelope = {MODELS[name].envelope: MODELS[name] for name in names}
+    errors = {envelope: _SquaredError(model, acf) for envelope, model in by_envelope.items()}
+    return {name: errors[MODELS[name].envelope].fit(MODELS[name], dt) for name in names}
 
 
-class _Surface:
+class _SquaredError:
     """The sum of squared errors over (p, q), which has a valley for each way of matching the lobes."""
 
-    def __init__(self, family: _Family, acf: FloatArray) -> None:
+    def __init__(self, model: type[CorrelationModel], acf: FloatArray) -> None:
         valid = ~np.isnan(acf)
-        self.family, self.last = family, acf.size - 1
+        self.model, self.last = model, acf.size - 1
         self.lags, self.measured = np.flatnonzero(valid).astype(float), acf[valid]
         self.bounds = (_SLOWEST_DECAY / self.last, _FASTEST_DECAY)
-        self.rates, envelopes, model_squares = _grid(family, valid.tobytes())
+        self.rates, envelopes, model_squares = _grid(model.envelope, valid.tobytes())
         # Σ R E cos qτ is a Fourier transform, which gives every q from 0 to Nyquist at once.
         size = 2 * (model_squares.shape[1] - 1)
         products = scipy.fft.rfft(envelopes * np.nan_to_num(acf).astype(np.float32), size).real
         self.squares = model_squares - 2 * products + float(self.measured @ self.measured)
         self.q_step = 2 * math.pi / size
+        self.plain = self.descend(self.rates[self.squares[:, 0].argmin()], 0.0)
 
     def starts(self, plain: _Minimum) -> list[tuple[float, float]]:
         """The (p, q) with q > 0 from which a descent may beat the `plain` fit."""
@@ -100,7 +77,7 @@ class _Surface:
         rates = self.rates[rows] * _GRID_RATIO**shift
         valleys = 1 + np.flatnonzero((floor[1:] < floor[:-1]) & (floor[1:] <= np.append(floor[2:], np.inf)))
         deepest = floor[valleys].min(initial=plain.squares)
-        bar = deepest + _RIVAL * abs(deepest)
+        bar = deepest + _NEAR_DEEPEST * abs(deepest)
         chosen = [c for c in valleys[np.argsort(floor[valleys])][:_MOST_STARTS] if floor[c] <= bar]
         # Near q = 0 a slow swing can trade against the decay, in a valley too shallow for the grid.
         traded = [c for c in columns[1:_SLOW_SWINGS] if floor[c] <= bar and rates[c] < plain.p / _GRID_RATIO]
@@ -108,7 +85,7 @@ class _Surface:
             chosen.append(traded[-1])
         starts = [(float(rates[column]), float(column * self.q_step)) for column in chosen]
 
-        envelope = self.family.envelope(plain.p * self.lags)
+        envelope = self.model.envelope(plain.p * self.lags)
         falls_from_zero = (envelope - self.measured) @ (envelope * self.lags**2) > 0
         if falls_from_zero and (not starts or plain.squares <= bar):
             starts.append((plain.p, max(self.q_step / 2, min(plain.p / 10, 4 * self.q_step))))
@@ -118,11 +95,11 @@ class _Surface:
         """Levenberg–Marquardt from (p, q); a q of zero stays there."""
         from lmfit import Minimizer, Parameter  # most of a second, so only the stage that fits pays it
 
-        lags, family = self.lags, self.family
+        lags, model = self.lags, self.model
 
         @lru_cache(maxsize=1)  # the slopes are asked for where the errors just were
         def shapes(decay: float, frequency: float) -> tuple[FloatArray, FloatArray]:
-            envelope = family.envelope(decay * lags)
+            envelope = np.maximum(model.envelope(decay * lags), _NEGLIGIBLE)
             return envelope, envelope * np.cos(frequency * lags) if frequency else envelope
 
         def residual(values: dict) -> FloatArray:
@@ -131,7 +108,7 @@ class _Surface:
         def jacobian(values: dict) -> FloatArray:
             decay, frequency = values["p"].value, values["q"].value if q else 0.0
             envelope, curve = shapes(decay, frequency)
-            by_decay = curve * lags * family.log_slope(decay * lags)
+            by_decay = curve * lags * model.log_slope(decay * lags)
             return np.array([by_decay, -envelope * lags * np.sin(frequency * lags)] if q else [by_decay])
 
         parameters = [Parameter("p", p, min=self.bounds[0], max=self.bounds[1])]
@@ -145,26 +122,29 @@ class _Surface:
         errors = residual(found.params)
         return _Minimum(found.params["p"].value, frequency, float(errors @ errors), found.success)
 
-    def result(self, name: str, minimum: _Minimum, dt: float) -> CurveFit:
+    def fit(self, model: type[CorrelationModel], dt: float) -> CurveFit:
+        # q = 0 is always stationary and a descent only creeps up to it, so it competes as it is.
+        swings = [self.descend(p, q) for p, q in self.starts(self.plain)] if model.oscillates else []
+        minimum = min([self.plain, *swings], key=lambda each: each.squares * (1 + 1e-9 * (each.q > 0)))
         m = minimum.q / minimum.p
         flags = raised(
-            m_at_bound=name == self.family.oscillating and m == 0,
+            m_at_bound=model.oscillates and m == 0,
             decay_at_bound=not 1.01 * self.bounds[0] < minimum.p < 0.99 * self.bounds[1],
             fast_decay=minimum.p > 1,
             long_period=0 < minimum.q < math.pi / self.last,
             not_converged=not minimum.converged,
         )
-        model = model_named(name, m, dt / ((1 + m * m) * minimum.p))
-        return CurveFit(model, math.sqrt(minimum.squares / self.lags.size), flags)
+        fitted = model_named(model.name, m, dt / ((1 + m * m) * minimum.p))
+        return CurveFit(fitted, math.sqrt(minimum.squares / self.lags.size), flags)
 
 
 @lru_cache(maxsize=4)
-def _grid(family: _Family, valid_lags: bytes) -> tuple[FloatArray, np.ndarray, np.ndarray]:
+def _grid(envelope: Callable, valid_lags: bytes) -> tuple[FloatArray, np.ndarray, np.ndarray]:
     """The grid's p, the envelope for each, and Σ (E cos qτ)² over (p, q). A night's windows share them."""
     valid = np.frombuffer(valid_lags, dtype=bool)
     slowest = 0.1 / valid.size
     rates = slowest * _GRID_RATIO ** np.arange(int(math.log(_FASTEST_DECAY / 2 / slowest, _GRID_RATIO)) + 1)
-    envelopes = family.envelope(rates[:, None] * np.arange(valid.size, dtype=float)) * valid
+    envelopes = envelope(rates[:, None] * np.arange(valid.size, dtype=float)) * valid
     envelopes[envelopes < 1e-12] = 0  # denormal numbers are slow
     half = 1 << (2 * valid.size).bit_length()
     doubled = np.fft.fft(envelopes**2, half).real  # cos² qτ = (1 + cos 2qτ)/2

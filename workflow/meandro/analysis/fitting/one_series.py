@@ -15,12 +15,12 @@ from meandro.analysis.turbulence.one_window import FEWEST_BLOCKS
 from meandro.analysis.user_series import checked_series
 from meandro.analysis.windows import Clock
 from meandro.errors import MeandroError
-from meandro.models import MODEL_NAMES, CorrelationModel
+from meandro.models import MODELS, CorrelationModel
+from meandro.results.significance import SIGNIFICANT
 from meandro.results.variables.analysis import FIT_FLAGS
 from meandro.settings import validate
 
 FIT_NUMBERS = ("m", "T_L", "p", "q", "period", "integral_time", "epsilon", "rmse")
-_LEVEL = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,8 +54,8 @@ def fit(
     `dt` may be left out if the series carries its times, or is at 1 Hz.
     """
     name = str(model).lower()
-    if name not in MODEL_NAMES:
-        raise MeandroError(f"{model!r} is not a model. Choose one of: {', '.join(MODEL_NAMES)}.")
+    if name not in MODELS:
+        raise MeandroError(f"{model!r} is not a model. Choose one of: {', '.join(MODELS)}.")
     settings = validate(FitSettings, {"C0": C0, "beta": beta}, "meandro.fit")
     raw, dt = checked_series(values, dt, FEWEST_BLOCKS)
     clock = Clock(1 / dt, raw.size * dt if dt >= 1 else round(raw.size * dt))
@@ -94,8 +94,8 @@ def fit_numbers(curve: CurveFit, variance: float, settings: FitSettings) -> dict
 def best_model(fits: Mapping[str, CurveFit], p_value: float) -> str:
     """The model with the least error, among those that the data can justify.
 
-    `faf` and `naf` contain the two plain models and so never have the larger error: they compete only
+    The oscillating models contain the plain ones and so never have the larger error: they compete only
     if the likelihood finds the oscillation significant. A tie goes to the plain model.
     """
-    rivals = MODEL_NAMES if p_value < _LEVEL else ("exponential", "phillips_panofsky")
-    return min(rivals, key=lambda name: fits[name].rmse)
+    candidates = [name for name, model in MODELS.items() if p_value < SIGNIFICANT or not model.oscillates]
+    return min(candidates, key=lambda name: fits[name].rmse)

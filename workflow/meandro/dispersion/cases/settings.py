@@ -12,6 +12,7 @@ from meandro.bundled import CASES
 from meandro.dispersion.night.settings import Seed, Step
 from meandro.dispersion.profiles import NEUTRAL_DISSIPATION, NEUTRAL_PEAKS, grown_height
 from meandro.errors import MeandroError
+from meandro.models import MODELS
 from meandro.settings import Duration, Settings, load
 
 Interface = Literal["open", "well_mixed"]
@@ -79,9 +80,9 @@ class Component(Settings):
 
     @model_validator(mode="after")
     def _m_suits_the_model(self) -> Self:
-        if self.model in {"faf", "naf"} and self.m is None:
+        if MODELS[self.model].oscillates and self.m is None:
             raise ValueError(f"{self.model} needs the loop parameter `m`")
-        if self.model not in {"faf", "naf"} and self.m:
+        if not MODELS[self.model].oscillates and self.m:
             raise ValueError(f"the {self.model} model has no `m`; remove it, or choose faf or naf")
         return self
 

@@ -23,7 +23,7 @@ from meandro.dispersion.profiles import (
     grown_height,
 )
 from meandro.errors import MeandroError
-from meandro.models import CorrelationModel, Exponential, model_named
+from meandro.models import MODELS, CorrelationModel, Exponential, model_named
 from meandro.results.surface_layer import of_turbulence
 from meandro.tower import Tower
 
@@ -92,7 +92,7 @@ def lagrangian_model(window: xr.Dataset, component: str, name: str) -> Correlati
     # By position, since a night's 300 look-ups by label would take a tenth of its time.
     at = {"component": labels["component"].index(component), "model": labels["model"].index(name)}
     m, T_L = (float(window.variables[key][at]) for key in ("m", "T_L"))
-    m = m if name in {"faf", "naf"} else 0.0
+    m = m if MODELS[name].oscillates else 0.0
     if not (0 <= m < math.inf and 0 < T_L < math.inf):
         return None
     return model_named(name, m, T_L * window.attrs["beta"])

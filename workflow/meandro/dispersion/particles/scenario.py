@@ -6,7 +6,8 @@ from typing import Self
 
 from meandro.arrays import FloatArray
 from meandro.dispersion.particles.column import Column, Resolution
-from meandro.models import NAF, CorrelationModel, PhillipsPanofsky
+from meandro.errors import MeandroError
+from meandro.models import FAF, NAF, CorrelationModel
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,9 @@ class Process:
     @classmethod
     def of(cls, model: CorrelationModel, sigma: float) -> Self:
         """The process that has this autocorrelation."""
-        return cls(sigma, model.p, model.q, isinstance(model, NAF | PhillipsPanofsky))
+        if model.envelope not in (FAF.envelope, NAF.envelope):
+            raise MeandroError(f"The particles cannot simulate the model {model.name}. Choose faf or naf.")
+        return cls(sigma, model.p, model.q, model.envelope is NAF.envelope)
 
 
 FROM_PROFILES = Process(from_profiles=True)

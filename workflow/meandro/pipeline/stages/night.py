@@ -53,7 +53,7 @@ def autocorrelate(
 
 
 def fit(autocorrelations: Path, output: Path, level: str, settings: Excerpt) -> None:
-    """Fit the four models to each window, and search the night for episodes."""
+    """Fit the models to each window, and search the night for episodes."""
     from meandro.analysis.night import analyse_night
 
     windows = netcdf.load(autocorrelations)

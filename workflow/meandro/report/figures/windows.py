@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator
 
-from meandro.models import CorrelationModel, model_named
+from meandro.models import MODELS, CorrelationModel, model_named
 from meandro.report import wording
 from meandro.report.figures.gallery import Gallery, Picture, Stencil
 from meandro.report.figures.style import (
@@ -39,6 +39,7 @@ MODEL_LINES: dict[str, dict] = {
     "faf": {"color": BLUE, "linewidth": 1.6},
     "naf": {"color": VERMILION, "linewidth": 1.5, "linestyle": (0, (3.5, 2))},
 }
+MODEL_LINES |= {name: {"color": MUTED, "linewidth": 1.1} for name in MODELS if name not in MODEL_LINES}
 MEASURED_LINE: dict = {"color": "#a3a3a3", "linewidth": 2.8, "solid_capstyle": "butt"}
 _BAND_POINTS = 200
 
@@ -97,8 +98,8 @@ class CorrelationPanel:
 
     def add_legend(self, figure: Figure, left: float, top: float, columns: int) -> None:
         """Name the curves, at a place in inches."""
-        measured, phillips_panofsky, exponential, faf, naf = self._lines
-        handles = [measured, self._band, faf, naf, exponential, phillips_panofsky]
+        fitted = dict(zip(MODEL_LINES, self._lines[1:], strict=True))
+        handles = [self._lines[0], self._band, *(fitted[name] for name in wording.MODEL_LABELS)]
         legend(figure, left, top, handles=handles, ncols=columns, fontsize=8.5)
 
 

@@ -8,6 +8,7 @@ from itertools import groupby
 import numpy as np
 import xarray as xr
 
+from meandro.models import MODELS
 from meandro.report import wording
 from meandro.report.figures.gallery import Picture
 from meandro.report.levels import limitation
@@ -240,7 +241,7 @@ def _component_card(
         least_squares={
             label: [
                 ""
-                if key in ("m", "period") and model not in ("faf", "naf")
+                if key in ("m", "period") and not MODELS[model].oscillates
                 else wording.number(values[key][models.index(model)])
                 for key in columns
             ]

@@ -16,7 +16,7 @@ from meandro.analysis.fitting.composites.pooling import Pool, pool
 from meandro.arrays import BoolArray
 from meandro.results.variables.composites import SPECTRA
 
-MODELS = ("faf", "naf")
+TABULATED = ("faf", "naf")  # the models for which the tables of composites have columns
 _WITH_SPECTRA = ("all", "wind_speed")
 _SECOND = np.timedelta64(1, "s")
 
@@ -24,11 +24,11 @@ _SECOND = np.timedelta64(1, "s")
 def composite_row(fits: xr.Dataset, windows: BoolArray, components: Sequence[str]) -> xr.Dataset:
     """Both models' composite of the chosen windows, with u, v or both pooled: `variables.composites.ROW`."""
     lags, pooled = fits.composite_lag.values, _pooled(fits, windows, components)
-    fitted = dict.fromkeys(MODELS, Estimate())
+    fitted = dict.fromkeys(TABULATED, Estimate())
     curves = {name: np.full(lags.size, np.nan) for name in ("acf", "faf_acf", "naf_acf")}
     if pooled:
         curves["acf"] = np.interp(lags, pooled.lags, pooled.acf)
-        for model in MODELS:
+        for model in TABULATED:
             fit = fit_pool(pooled, model)
             fitted[model], curves[f"{model}_acf"] = (
                 fit.estimate.bounded(),
@@ -50,13 +50,15 @@ def campaign_composites(campaign: xr.Dataset, C0: float, beta: float) -> xr.Data
         covariances = campaign[f"scaled_covariance_{component}"].values
         members = chosen.members & ~np.isnan(covariances[:, 0])
         pooled = _pooled(campaign, members, [component])
-        fits = {model: fit_pool(pooled, model) for model in MODELS} if pooled and pooled.has_intervals else {}
+        fits = (
+            {model: fit_pool(pooled, model) for model in TABULATED} if pooled and pooled.has_intervals else {}
+        )
         named = {"by": chosen.by, "low": chosen.low, "high": chosen.high, "windows": int(members.sum())}
         named |= {
             "component": component,
             "wind_speed": campaign.wind_speed.values[members].mean() if pooled else math.nan,
         }
-        for model in MODELS:
+        for model in TABULATED:
             found, epsilon = Estimate(), math.nan
             if pooled and fits:
                 found, epsilon = fits[model].estimate.bounded(), dissipation(fits[model], pooled, C0, beta)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from meandro.analysis.fitting.composites.covariances import autocovariance, chosen_lags, on_common_scale
 from meandro.analysis.fitting.composites.estimate import Estimate, fit_pool
 from meandro.analysis.fitting.composites.pooling import pool
-from meandro.analysis.fitting.composites.rows import MODELS, dissipation, status
+from meandro.analysis.fitting.composites.rows import TABULATED, dissipation, status
 from meandro.analysis.settings import FitSettings, WindowSettings
 from meandro.analysis.turbulence.moments import moments
 from meandro.analysis.turbulence.one_window import FEWEST_BLOCKS
@@ -61,8 +61,8 @@ def composite(
     fit allows for that, so give the series with their trends.
     """
     name = str(model).lower()
-    if name not in MODELS:
-        raise MeandroError(f"{model!r} has no composite. Choose one of: {', '.join(MODELS)}.")
+    if name not in TABULATED:
+        raise MeandroError(f"{model!r} has no composite. Choose one of: {', '.join(TABULATED)}.")
     settings = validate(FitSettings, {"C0": C0, "beta": beta}, "meandro.composite")
     linear = validate(WindowSettings, {"detrend": detrend}, "meandro.composite").detrend == "linear"
     rows, step, variances = _block_means(_windows(series), dt, linear)
