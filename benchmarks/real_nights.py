@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 import meandro
-from meandro.analysis.evidence.episodes.of_night import search_night
-from meandro.analysis.trace import Trace
+from meandro.analysis.evidence.episodes.search import search_night
+from meandro.analysis.turbulence.trace import Trace
 from meandro.report.figures import gral
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"

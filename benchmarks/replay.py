@@ -15,7 +15,7 @@ import pandas as pd
 import xarray as xr
 
 import meandro
-from meandro.analysis.night import analyse_night
+from meandro.analysis.night import fit_night, measure_night
 from meandro.analysis.settings import AnalysisSettings
 from meandro.demo.santarem import EVENINGS, weather
 from meandro.demo.synthesis import simulate
@@ -36,7 +36,8 @@ def real_nights(folder):
         hours = pd.DatetimeIndex(record.time.values[np.isfinite(record.u.values)]).floor("h").unique()
         for day, starts in hours.groupby((hours - pd.Timedelta("12h")).date).items():
             part = record.sel(time=slice(starts[0], starts[-1] + pd.Timedelta("1h")))
-            _, fits = analyse_night(part, AnalysisSettings(height=height), list(starts.to_pydatetime()))
+            settings = AnalysisSettings(height=height)
+            fits = fit_night(measure_night(part, list(starts.to_pydatetime()), settings), settings)
             yield str(day), fits, Tower(height=height), datetime.combine(day, time(18))
 
 
@@ -46,7 +47,8 @@ def simulated_night(hours=48):
     times = pd.date_range(evening, periods=len(samples), freq="s", unit="ns")
     columns = {name: ("time", each) for name, each in zip(("u", "v", "w", "ts"), samples.T, strict=True)}
     record = xr.Dataset(columns, {"time": times}, {"rate_hz": 1.0})
-    _, fits = analyse_night(record, AnalysisSettings(height=2), list(times[::3600].to_pydatetime()))
+    settings = AnalysisSettings(height=2)
+    fits = fit_night(measure_night(record, list(times[::3600].to_pydatetime()), settings), settings)
     return str(evening.date()), fits, Tower(height=2), evening
 
 

@@ -13,10 +13,15 @@ import pandas as pd
 import xarray as xr
 
 import meandro
-from meandro.analysis.fitting.all_windows import fit_windows
+from meandro.analysis.night import fit_night, measure_night
 from meandro.analysis.screening.quality import screen
-from meandro.analysis.settings import FitSettings, RotationSettings, ScreeningSettings, WindowSettings
-from meandro.analysis.turbulence.all_windows import autocorrelate
+from meandro.analysis.settings import (
+    AnalysisSettings,
+    FitSettings,
+    RotationSettings,
+    ScreeningSettings,
+    WindowSettings,
+)
 from meandro.analysis.turbulence.inertial import inertial_range
 from meandro.analysis.windows import cut
 from meandro.results.tables import fits_table
@@ -36,9 +41,15 @@ def record_of(u, v, w, ts=None, rate=10.0, start=START):
 
 
 def analysed(record, starts=(START,), windows=None, screening=None, rotation=None, plane=None):
-    """`autocorrelate`, with the default for each setting that is left out."""
-    settings = (windows or WindowSettings(), screening or ScreeningSettings(), rotation or RotationSettings())
-    return autocorrelate(record, starts, *settings, plane)
+    """`measure_night`, with the default for each setting that is left out."""
+    given = {"windows": windows, "screening": screening, "rotation": rotation}
+    settings = AnalysisSettings(**{name: value for name, value in given.items() if value})
+    return measure_night(record, starts, settings, plane)
+
+
+def fits_of(measured, fit, height=None):
+    """`fit_night`, for a sonic at this height."""
+    return fit_night(measured, AnalysisSettings(fit=fit, height=height))
 
 
 def gaussian_series(rng, density, rate, seconds=3600):
@@ -117,7 +128,7 @@ def gold_fits(shared, gold):
     """The reference's fits (columns ending in `_reference`) beside meandro's."""
     reference = pd.read_csv(shared / "reference" / "gold_fits.csv")
     starts = [GOLD_DAY + timedelta(hours=int(hour)) for hour in reference.hour.unique()]
-    table = fits_table(fit_windows(analysed(gold, starts, screening=UNSCREENED), FitSettings()))
+    table = fits_table(fits_of(analysed(gold, starts, screening=UNSCREENED), FitSettings()))
     table["hour"] = table.start.dt.hour
     return reference.merge(table, "left", ["hour", "component", "model"], suffixes=("_reference", ""))
 
@@ -144,13 +155,13 @@ def eddypro_pairs(shared):
 def gold_spikes(gold):
     """How many evident spikes (w over 3 m/s from both neighbours) there are, how many go, and all that go."""
     samples = cut(gold, 10.0, GOLD_DAY, 86400)
-    rise = np.diff(samples.wind[2])
+    rise = np.diff(samples["w"])
     evident = 1 + np.flatnonzero(
         (np.minimum(np.abs(rise[:-1]), np.abs(rise[1:])) > 3) & (rise[:-1] * rise[1:] < 0)
     )
     hours = (cut(gold, 10.0, GOLD_DAY + timedelta(hours=hour), 3600) for hour in range(24))
-    left = np.concatenate([screen(hour, ScreeningSettings()).samples.wind[2] for hour in hours])
-    removed = np.isnan(left) & ~np.isnan(samples.wind[2])
+    left = np.concatenate([screen(hour, ScreeningSettings()).samples["w"] for hour in hours])
+    removed = np.isnan(left) & ~np.isnan(samples["w"])
     return evident.size, int(removed[evident].sum()), int(removed.sum())
 
 

@@ -127,7 +127,7 @@ screening:
   tower_sector: null
   # A window is rejected if the wind comes from tower_sector for a larger share of it (0 to 1).
   max_tower_share: 0.25
-  # Flag a signal that rests for this long (s), and for 30 samples or more, at one level in the
+  # Flag a signal that rests for this long (s), and for 30 samples or more, at one value in the
   # outer tenths of its distribution.
   dropout_duration: 30.0
   # Flag a signal whose standard deviation spans fewer steps of its resolution.

@@ -9,8 +9,7 @@ import xarray as xr
 
 import meandro
 from benchmarks.stations import as_cup_and_vane
-from benchmarks.validation import START, analysed, meandering_hour, record_of
-from meandro.analysis.fitting.all_windows import fit_windows
+from benchmarks.validation import START, analysed, fits_of, meandering_hour, record_of
 from meandro.analysis.settings import AnalysisSettings, FitSettings, RotationSettings
 from meandro.analysis.turbulence.planar import fit_plane, wind_means
 
@@ -38,7 +37,7 @@ def test_without_w_the_horizontal_results_stay_and_the_others_are_empty(rng, met
     )
     kept = ["status", "acf", "sigma_u", "sigma_v", "wind_direction", "mean_ts", "block_east"]
     xr.testing.assert_allclose(horizontal[kept], whole[kept])
-    fits = fit_windows(horizontal, FitSettings(), 2.0)
+    fits = fits_of(horizontal, FitSettings(), 2.0)
     assert fits[[*OF_TURBULENCE, "mean_w"]].to_dataarray().isnull().all()
     assert fits.attrs.keys() & {"horizontal_only", "too_slow"} == {"horizontal_only"}
     assert not whole.attrs.keys() & {"horizontal_only", "too_slow"}

@@ -8,19 +8,16 @@ from itertools import groupby
 import numpy as np
 import xarray as xr
 
+from benchmarks.validation import fits_of
 from meandro.analysis.campaign import join_nights, summary
-from meandro.analysis.fitting.all_windows import fit_windows
 from meandro.analysis.levels import with_level
-from meandro.analysis.night import analyse_night
+from meandro.analysis.night import fit_night, measure_night
 from meandro.analysis.settings import (
     AnalysisSettings,
     FitSettings,
-    RotationSettings,
-    ScreeningSettings,
     WindowSettings,
 )
-from meandro.analysis.turbulence.all_windows import autocorrelate
-from meandro.analysis.wandering import with_wandering
+from meandro.analysis.wandering import is_calm, totals
 from meandro.demo.synthesis import Weather, simulate
 from meandro.dispersion.night.run import disperse_night
 from meandro.dispersion.night.settings import NightSettings
@@ -59,8 +56,8 @@ def analysed(kind="calm", hours=3, *, rate=2, length=3600, step=None, blank=(), 
     starts = [
         EVENING + timedelta(seconds=each) for each in range(0, hours * 3600 - length + 1, int(windows.stride))
     ]
-    autocorrelations = autocorrelate(record, starts, windows, ScreeningSettings(), RotationSettings())
-    fits = fit_windows(autocorrelations, settings, TOWER.height).assign_attrs(
+    autocorrelations = measure_night(record, starts, AnalysisSettings(windows=windows))
+    fits = fits_of(autocorrelations, settings, TOWER.height).assign_attrs(
         night=EVENING.date().isoformat(),
         night_start=EVENING.isoformat(),
         night_end=(EVENING + timedelta(hours=hours)).isoformat(),
@@ -123,8 +120,14 @@ def staged(*states):
         .assign({name: ("window", values) for name, values in by_window.items()})
         .assign(confirmed=(("window", "component"), confirmed))
         .pipe(_with_findings, words, calm=int((~unusable & (words != "windy")).sum()))
-        .pipe(with_wandering, limit=60)
+        .pipe(_with_wandering)
     )
+
+
+def _with_wandering(fits):
+    fits = fits.assign(wandering=is_calm(fits) & (fits.direction_range > 60))
+    row = totals(fits, is_calm(fits)) | {"calm_hours": fits.nights_calm_hours.item()}
+    return fits.assign({f"nights_{name}": ("nights", [value]) for name, value in row.items()})
 
 
 def with_night(fits, **columns):
@@ -198,7 +201,9 @@ def station():
     )
     hours = [EVENING + timedelta(hours=each) for each in range(4)]
     outage = {"from": hours[1], "to": hours[2], "reason": "<b>ird on the boom"}
-    autocorrelations, fits = analyse_night(record, AnalysisSettings(height=3, exclude=[outage]), hours[:3])
+    settings = AnalysisSettings(height=3, exclude=[outage])
+    autocorrelations = measure_night(record, hours[:3], settings)
+    fits = fit_night(autocorrelations, settings)
     return autocorrelations, fits.assign_attrs(
         night="2001-01-22", night_start=hours[0].isoformat(), night_end=hours[3].isoformat(), daytime=1
     )

@@ -10,7 +10,7 @@ import meandro
 from benchmarks import simulated_nights as nights
 from benchmarks.simulated_nights import HOUR
 from meandro.analysis.evidence.episodes import chance
-from meandro.analysis.evidence.findings import windows_during
+from meandro.analysis.night import windows_during
 from meandro.errors import MeandroError
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from benchmarks.validation import START, analysed, gaussian_series, meandering_hour, record_of
+from benchmarks.validation import START, analysed, fits_of, gaussian_series, meandering_hour, record_of
 from meandro import FAF
 from meandro.analysis.campaign import join_nights, summary
-from meandro.analysis.fitting.all_windows import fit_windows
 from meandro.analysis.settings import FitSettings
 from meandro.results import netcdf
 from meandro.results.tables import fits_table, joined_table, windows_table
@@ -31,7 +30,7 @@ def measured():
 
 @pytest.fixture(scope="module")
 def fits(measured):
-    return fit_windows(measured, FitSettings(), 2.0)
+    return fits_of(measured, FitSettings(), 2.0)
 
 
 def test_the_usual_rule_needs_a_calm_and_a_lobe_in_both_components(fits):
@@ -61,7 +60,7 @@ def test_a_real_lobe_leaves_the_noise_band(fits):
 
 
 def test_beta_and_c0_change_epsilon_and_not_the_fitted_times(measured, fits):
-    other = fit_windows(measured, FitSettings(C0=6, beta=4))
+    other = fits_of(measured, FitSettings(C0=6, beta=4))
     xr.testing.assert_equal(other.T_L, fits.T_L)
     xr.testing.assert_allclose(other.epsilon, fits.epsilon / 6)
     taylor = fits.sel(component="u", model="exponential").isel(window=1)
@@ -69,7 +68,7 @@ def test_beta_and_c0_change_epsilon_and_not_the_fitted_times(measured, fits):
 
 
 def test_the_temperature_is_fitted_on_request_and_changes_nothing_else(measured, fits):
-    both = fit_windows(measured, FitSettings(temperature=True), 2.0)
+    both = fits_of(measured, FitSettings(temperature=True), 2.0)
     of_ts = ["episodes_ts_p_value", "episodes_ts_swings"]
     xr.testing.assert_equal(both.sel(component=["u", "v"]).drop_vars(of_ts), fits.drop_vars(of_ts))
     ts, v = (both.sel(component=name, model="faf").isel(window=0) for name in ("ts", "v"))
@@ -91,7 +90,7 @@ def test_the_tables_have_a_row_for_each_window_and_each_fit(fits):
 def test_results_survive_the_disk(measured, fits, tmp_path):
     for name, result in {"measured": measured, "fits": fits}.items():
         netcdf.write(netcdf.with_provenance(result, name, {}), tmp_path / f"{name}.nc")
-    refitted = fit_windows(netcdf.load(tmp_path / "measured.nc"), FitSettings(), 2.0)
+    refitted = fits_of(netcdf.load(tmp_path / "measured.nc"), FitSettings(), 2.0)
     for result in (refitted, netcdf.load(tmp_path / "fits.nc")):
         assert joined_table(result).to_csv() == joined_table(fits).to_csv()
 
@@ -100,7 +99,7 @@ def test_nights_of_any_rate_or_of_no_data_join_into_one_table(fits, rng):
     nothing = record_of([], [], [])
     later = [START + timedelta(days=1)]
     others = [analysed(meandering_hour(rng, 20)), analysed(nothing, later), analysed(nothing, [])]
-    nights = [fits, *(fit_windows(night, FitSettings()) for night in others)]
+    nights = [fits, *(fits_of(night, FitSettings()) for night in others)]
     assert fits_table(nights[-1]).empty
     assert joined_table(nights[-1]).empty
     campaign = join_nights([summary(night, str(number)) for number, night in enumerate(nights)])

@@ -12,8 +12,11 @@ from benchmarks.composites import FAST, RED, SANTAREM, held, windows_of
 from benchmarks.simulated_nights import HOUR
 from meandro.analysis.fitting.composites import campaign_composites, composite_row, window_curves
 from meandro.analysis.fitting.composites.classes import window_classes
-from meandro.analysis.fitting.composites.expectation import Expectation, turbulence_covariance
-from meandro.analysis.fitting.composites.windowing import mean_periodogram
+from meandro.analysis.fitting.composites.expectation import (
+    Expectation,
+    mean_periodogram,
+    turbulence_covariance,
+)
 from meandro.results.tables import stored_table
 from meandro.results.variables.composites import ROW, VARIABLES
 

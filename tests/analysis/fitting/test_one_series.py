@@ -4,8 +4,7 @@ import pytest
 
 import meandro
 from benchmarks.red_noise import red_series
-from benchmarks.validation import analysed, meandering_hour
-from meandro.analysis.fitting.all_windows import fit_windows
+from benchmarks.validation import analysed, fits_of, meandering_hour
 from meandro.analysis.settings import FitSettings
 from meandro.results.tables import fits_table
 
@@ -15,7 +14,7 @@ def test_a_raw_series_gives_the_pipelines_numbers(rng, rate):
     record = meandering_hour(rng, rate)
     record.v[300:400] = np.nan
     record["v"] -= record.v.mean()  # so that the pipeline has nothing to rotate
-    table = fits_table(fit_windows(analysed(record), FitSettings(beta=2))).query("component == 'v'")
+    table = fits_table(fits_of(analysed(record), FitSettings(beta=2))).query("component == 'v'")
     numbers = (
         table.set_index("model").drop(columns=["lobe_by_chance", "level", "height"]).select_dtypes(float)
     )

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.validation import analysed, record_of
-from meandro.analysis.fitting.all_windows import fit_windows
+from benchmarks.validation import analysed, fits_of, record_of
 from meandro.analysis.settings import FitSettings, RotationSettings, ScreeningSettings
 from meandro.results.flags import to_names
 from meandro.results.variables.analysis import SCREENING_FLAGS
@@ -100,7 +99,7 @@ def test_the_tower_sector_is_in_compass_degrees_and_may_span_north(rng, sector, 
 @pytest.mark.parametrize(("where", "value"), [(np.s_[:], np.nan), (np.s_[:], 273.15), (np.s_[600:], 0.0)])
 def test_a_dead_thermometer_costs_the_heat_flux_and_not_the_wind(hour, where, value):
     hour.ts[where] = value
-    fits = fit_windows(analysed(hour), FitSettings(temperature=True), 2.0)
+    fits = fits_of(analysed(hour), FitSettings(temperature=True), 2.0)
     assert (fits.status.item(), fits.coverage.item()) == ("ok", 1)
     assert np.isnan([fits.heat_flux.item(), fits.obukhov_length.item()]).all()
     assert fits.m.notnull().all("model").values.tolist() == [[True, True, False]]

@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from benchmarks.validation import START, analysed, meandering_hour, record_of
+from benchmarks.validation import START, analysed, fits_of, meandering_hour, record_of
 from meandro import MeandroError
-from meandro.analysis.fitting.all_windows import fit_windows
 from meandro.analysis.settings import FitSettings, WindowSettings
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -19,7 +18,7 @@ def test_a_swing_keeps_its_period_at_any_rate(rng, rate):
     time = np.arange(round(3600 * rate)) / rate
     u, v, w = rng.normal(0, 0.05, (3, time.size))
     record = record_of(1 + u, v + 0.4 * np.sin(2 * np.pi * time / 300), w, rate=rate)
-    fits = fit_windows(analysed(record), FitSettings())
+    fits = fits_of(analysed(record), FitSettings())
     assert (fits.status.item(), fits.coverage.item()) == ("ok", 1)
     assert fits.lag.values[[1, -1]] == pytest.approx([max(1, 1 / rate), 1800])
     assert fits.period.sel(component="v", model="faf").item() == pytest.approx(300, rel=0.01)
@@ -28,7 +27,7 @@ def test_a_swing_keeps_its_period_at_any_rate(rng, rate):
 @pytest.mark.parametrize("length", [60, 61, 1000, 3 * 3600])
 def test_any_window_length_is_fitted(rng, length):
     windows = WindowSettings(length=length)
-    fits = fit_windows(analysed(meandering_hour(rng, 4, length), windows=windows), FitSettings())
+    fits = fits_of(analysed(meandering_hour(rng, 4, length), windows=windows), FitSettings())
     assert fits.lag.values[-1] == length // 2
     assert fits.T_L.notnull().all()
 
@@ -36,7 +35,7 @@ def test_any_window_length_is_fitted(rng, length):
 @pytest.mark.parametrize("step", [10, 100])
 def test_a_window_with_a_handful_of_samples_says_so(rng, step):
     record = record_of(*rng.normal(1, 0.1, (3, 100)), rate=1 / step)
-    fits = fit_windows(analysed(record, windows=WindowSettings(length=60)), FitSettings())
+    fits = fits_of(analysed(record, windows=WindowSettings(length=60)), FitSettings())
     assert fits.status.item() == "too few samples"
 
 
@@ -86,7 +85,7 @@ def test_detrending_removes_a_trend_from_the_variance_and_the_autocorrelation(rn
 def test_a_stable_layer_has_a_positive_obukhov_length(rng):
     w, v = rng.normal(0, 1, (2, 3600))
     w = 0.2 * (w - w.mean()) / w.std(ddof=1)
-    fits = fit_windows(analysed(record_of(3 - w, 1e-3 * v, w, 294.3 - w / 2, rate=1)), FitSettings(), 6.0)
+    fits = fits_of(analysed(record_of(3 - w, 1e-3 * v, w, 294.3 - w / 2, rate=1)), FitSettings(), 6.0)
     assert [fits.u_star.item(), fits.heat_flux.item()] == pytest.approx([0.2, -0.02], rel=1e-3)
     assert [fits.obukhov_length.item(), fits.stability.item()] == pytest.approx([30, 0.2], rel=1e-3)
 

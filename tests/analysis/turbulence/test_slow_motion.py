@@ -5,8 +5,7 @@ import pandas as pd
 import pytest
 
 import meandro
-from benchmarks.validation import START, analysed, record_of
-from meandro.analysis.fitting.all_windows import fit_windows
+from benchmarks.validation import START, analysed, fits_of, record_of
 from meandro.analysis.settings import FitSettings, RotationSettings, WindowSettings
 from meandro.analysis.turbulence.slow_motion import direction_range
 from meandro.results.surface_layer import of_turbulence
@@ -56,12 +55,12 @@ def test_the_range_leaves_out_a_tenth_and_all_that_has_no_direction():
     [(70, 1, 60, True), (66, 1, 60, False), (70, 3, 60, False), (70, 1, 90, False)],
 )
 def test_a_window_wanders_if_it_is_calm_and_wide(degrees, speed, limit, wandered):
-    fits = fit_windows(analysed(turning(degrees, speed, 1 / 60)), FitSettings(wandering_limit=limit))
+    fits = fits_of(analysed(turning(degrees, speed, 1 / 60)), FitSettings(wandering_limit=limit))
     assert (fits.wandering.item(), fits.nights_wandering_hours.item()) == (wandered, wandered)
 
 
 def test_a_rejected_window_keeps_its_range_and_does_not_wander():
-    fits = fit_windows(analysed(turning(300).isel(time=slice(1800))), FitSettings())
+    fits = fits_of(analysed(turning(300).isel(time=slice(1800))), FitSettings())
     assert fits.direction_range.item() == pytest.approx(26 * 5)
     assert not fits.wandering.item()
     assert np.isnan(fits.nights_direction_range.item())
@@ -110,7 +109,7 @@ def stable_under_a_swing(speed):
 
 @pytest.mark.parametrize(("speed", "stability"), [(0.5, 0.4), (3, -0.4)])
 def test_the_fast_fluxes_leave_out_a_slow_swing_and_serve_calm_windows(speed, stability):
-    fits = fit_windows(analysed(stable_under_a_swing(speed)), FitSettings(), 3.0)
+    fits = fits_of(analysed(stable_under_a_swing(speed)), FitSettings(), 3.0)
     assert fits.heat_flux.item() == pytest.approx(0.01, rel=1e-3)
     assert [fits.u_star_fast.item(), fits.heat_flux_fast.item()] == pytest.approx([0.1, -0.01])
     assert fits.stability_fast.item() == pytest.approx(0.4)  # L = 7.5 m

@@ -1,8 +1,15 @@
 import numpy as np
 import pytest
 
-from benchmarks.validation import FAULTS, analysed, epsilon_ratio, gaussian_series, record_of, turbulence
-from meandro.analysis.fitting.all_windows import fit_windows
+from benchmarks.validation import (
+    FAULTS,
+    analysed,
+    epsilon_ratio,
+    fits_of,
+    gaussian_series,
+    record_of,
+    turbulence,
+)
 from meandro.analysis.settings import FitSettings
 from meandro.analysis.turbulence import spectra
 from meandro.analysis.windows import Clock
@@ -61,6 +68,6 @@ def test_a_doubtful_inertial_range_is_flagged(rng, density, height, flags):
     u = gaussian_series(rng, density, 10)
     record = record_of(2 + u - u.mean(), *rng.normal(0, 0.1, (2, u.size)))
     found = set(
-        to_names(fit_windows(analysed(record), FitSettings(), height).inertial_flags.item(), INERTIAL_FLAGS)
+        to_names(fits_of(analysed(record), FitSettings(), height).inertial_flags.item(), INERTIAL_FLAGS)
     )
     assert flags <= found <= (flags | {"slope"} if "noisy" in flags else flags)

@@ -1,4 +1,4 @@
 """A record in; its windows' statistics, fits, episodes and composites out.
 
-Start in `night`, the one function that runs it all. `campaign` joins nights.
+Start in `night`, whose two functions run it all. `campaign` joins nights.
 """

@@ -1,4 +1,4 @@
-"""Several nights' and levels' results as one dataset."""
+"""Several nights' and levels' results as one dataset, and each level's totals and tests over all nights."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
@@ -6,13 +6,14 @@ from types import MappingProxyType
 
 import numpy as np
 import xarray as xr
+from scipy.special import bdtrc
 
-from meandro.analysis.classes import scales_by_class, wandering_by_class
 from meandro.analysis.fitting.composites import campaign_composites
-from meandro.analysis.headline import count_searched_levels, headline
 from meandro.analysis.levels import labels, usual_height, with_level
 from meandro.analysis.settings import ONLY_LEVEL
+from meandro.analysis.wandering import is_calm, scales_by_class, totals, wandering_by_class
 from meandro.results.clocks import utc_offset_of, with_clocks
+from meandro.results.significance import SIGNIFICANT
 from meandro.results.tables import DIMENSIONS
 from meandro.results.variables.analysis import DETAIL_DIMENSIONS
 
@@ -74,7 +75,7 @@ def level_table(rows: xr.Dataset, name: str) -> xr.Dataset:
     makers: dict[str, Callable[[xr.Dataset], dict[str, np.ndarray]]] = {
         "wandering": wandering_by_class,
         "scales": scales_by_class,
-        "campaign": partial(headline, searched_levels=count_searched_levels(rows)),
+        "campaign": partial(_campaign_row, searched_levels=_searched_levels(rows)),
     }
     parts = []
     for level, height, own in _levels(rows):
@@ -109,3 +110,62 @@ def join(parts: Sequence[xr.Dataset], rows: str = "window") -> xr.Dataset:
     # The axes of the curves differ where the sampling rate does.
     joined = xr.concat(parts, rows, data_vars="minimal", coords="minimal", compat="override", join="outer")
     return joined.assign_coords(window=np.arange(joined.sizes[rows])) if rows == "window" else joined
+
+
+def _campaign_row(level: xr.Dataset, searched_levels: int) -> dict[str, np.ndarray]:
+    """A level's one row of the table `campaign`, from its windows, nights and episodes."""
+    calm, wandering, status = is_calm(level), level.wandering.values, level.status.values
+    periods = level.episodes_period.values
+    counts = {
+        "windows": np.count_nonzero(status != "no data"),
+        "usable_windows": np.count_nonzero(status == "ok"),
+        "calm_windows": calm.sum(),
+        "wandering_windows": wandering.sum(),
+        "nights": level.sizes["nights"],
+        "calm_nights": np.unique(level.night.values[calm]).size,
+        "wandering_nights": np.unique(level.night.values[wandering]).size,
+        "episodes": periods.size,
+        "searched_levels": searched_levels,
+    }
+    summed = totals(level, calm)
+    row: dict[str, object] = {name: np.int32(count) for name, count in counts.items()}
+    row |= summed | _tests(level, searched_levels)
+    row["wandering_share"] = summed["wandering_hours"] / (summed["calm_hours"] or np.nan)
+    row["median_period"] = np.median(periods) if periods.size else np.nan
+    return {name: np.array([value]) for name, value in row.items()}
+
+
+def _searched_levels(rows: xr.Dataset) -> int:
+    """How many levels have a night that was searched for episodes."""
+    return np.unique(rows.nights_level.values[~np.isnan(rows.nights_p_value.values)]).size
+
+
+def _tests(level: xr.Dataset, searched_levels: int) -> dict[str, object]:
+    """A count of nights says little of a short campaign, in which one night can be beyond doubt: try both.
+
+    Each further night, test and level is one more try. Bonferroni's bound holds however alike they are.
+    """
+    searched = ~np.isnan(level.nights_p_value.values)
+    p_values = level.nights_p_value.values[searched]
+    nights, found = p_values.size, np.count_nonzero(level.nights_meandered.values[searched])
+    of_count = best = p_value = np.nan
+    if nights:
+        of_count, best = float(bdtrc(found - 1, nights, SIGNIFICANT)) if found else 1.0, p_values.min()
+        p_value = best if nights == 1 else _corrected(min(of_count, best * nights), 2)
+    corrected = _corrected(p_value, searched_levels)
+    return {
+        "searched_nights": np.int32(nights),
+        "episode_nights": np.int32(found),
+        "episode_nights_by_chance": SIGNIFICANT * nights,
+        "count_p_value": of_count,
+        "best_night": str(level.nights_night.values[searched][p_values.argmin()]) if nights else "",
+        "best_night_p_value": best,
+        "best_night_p_value_corrected": _corrected(best, nights),
+        "p_value": p_value,
+        "p_value_corrected": corrected,
+        "meandered": bool(found and corrected < SIGNIFICANT),
+    }
+
+
+def _corrected(p_value: float, tries: int) -> float:
+    return float(np.minimum(p_value * tries, 1.0))

@@ -10,7 +10,7 @@ from meandro.analysis.turbulence.rotation import NO_PLANE
 
 _SUNLIT_FLUX = 0.02  # K m/s, about 25 W/m²
 _CHECK_THE_FILE = "`meandro inspect FILE` shows how a file is read"
-_CURES = {
+_ADVICE = {
     "no data": f"Check that the sonic was running, and `nights` and `site.utc_offset`; {_CHECK_THE_FILE}.",
     "low coverage": "Samples are missing all through the windows. If a diagnostic word dropped sound ones, "
     f"keep them with --diagnostic; else lower `screening.min_coverage`. {_CHECK_THE_FILE}.",
@@ -38,7 +38,7 @@ _EXCLUDED = "Check the periods under `exclude`, and the warnings about copied fi
 
 
 def cautions(campaign: xr.Dataset) -> list[str]:
-    """Sentences on the joined nights, each with its cure."""
+    """Sentences on the joined nights, each with what to do."""
     return [*wrong_clock(campaign), *all_rejected(campaign)]
 
 
@@ -56,7 +56,7 @@ def wrong_clock(campaign: xr.Dataset) -> list[str]:
 
 
 def all_rejected(campaign: xr.Dataset, shorter_window: str | None = None) -> list[str]:
-    """For each level with no usable window, the main cause and its cure.
+    """For each level with no usable window, the main cause and what to do.
 
     `shorter_window` is a length that the record is known to fill, such as '30min'.
     """
@@ -68,14 +68,14 @@ def all_rejected(campaign: xr.Dataset, shorter_window: str | None = None) -> lis
             continue
         # Empty windows only surround a short record, and say nothing of what is wrong with it.
         cause = max(counts, key=lambda status: (status != "no data", counts[status]))
-        cure = _cure(campaign.isel(window=campaign.status.values == cause), cause, shorter_window)
+        advice = _advice(campaign.isel(window=campaign.status.values == cause), cause, shorter_window)
         whose = f" of level {level}" if len(levels) > 1 else ""
         share = "" if counts[cause] == own.sum() else f" ({counts[cause]} of {own.sum()})"
-        sentences.append(f"Every window{whose} was rejected. The main cause is '{cause}'{share}. {cure}")
+        sentences.append(f"Every window{whose} was rejected. The main cause is '{cause}'{share}. {advice}")
     return sentences
 
 
-def _cure(windows: xr.Dataset, cause: str, shorter_window: str | None) -> str:
+def _advice(windows: xr.Dataset, cause: str, shorter_window: str | None) -> str:
     length = (windows.end.values - windows.start.values) / np.timedelta64(1, "s")
     # A short record leaves a gap at either end of its window, and no others to speak of.
     in_one_piece = windows.coverage.values + 2 * windows.longest_gap.values / length > 0.95
@@ -87,4 +87,4 @@ def _cure(windows: xr.Dataset, cause: str, shorter_window: str | None) -> str:
             f"No window of {length[0] / 60:g} min holds more than {held} of wind. Give more files, or "
             f"shorten the windows with {example}; slow swings are then cut off."
         )
-    return _CURES.get(cause, _EXCLUDED)
+    return _ADVICE.get(cause, _EXCLUDED)

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from meandro.analysis.settings import Change, Outage, RotationSettings
+from meandro.analysis.settings import AnalysisSettings, Change, RotationSettings
 from meandro.arrays import FloatArray
 from meandro.results.account import Account, Exclusion
 
@@ -26,51 +26,46 @@ class Circumstances:
     repeated: bool = False  # whether some of it repeats earlier wind
 
 
-@dataclass(frozen=True)
-class History:
-    """One level's changes, in order, and its outages, on the record's clock."""
+def circumstances(
+    start: datetime, length: float, settings: AnalysisSettings, account: Account
+) -> Circumstances:
+    """Of the window of `length` seconds from `start`."""
+    end = start + timedelta(seconds=length)
+    outages = [Exclusion(outage.start, outage.end, outage.reason) for outage in settings.exclude]
+    # What follows a change lies on other axes, and would bend the window's directions.
+    moves = [Exclusion(each.start, end, STRADDLES) for each in settings.changes if start < each.start < end]
+    return Circumstances(
+        north_offset=_north_offset(start, settings, account),
+        barred=[
+            ((span.start - start).total_seconds(), (span.end - start).total_seconds())
+            for span in [*outages, *moves]
+            if span.start < end and span.end > start
+        ],
+        rejection=_main_reason(outages, start, end) or _main_reason(moves, start, end),
+        blanked=_main_reason(account.excluded, start, end, _SLACK),
+        repeated=_main_reason(account.repeats, start, end, _SLACK) is not None,
+    )
 
-    changes: Sequence[Change] = ()
-    outages: Sequence[Outage] = ()
 
-    def north_offset(self, moment: datetime, rotation: RotationSettings, account: Account) -> float:
-        """Degrees from true north to the sonic's +v axis."""
-        earlier = [change for change in self.changes if change.start <= moment]
-        bearings: list[RotationSettings | Change] = [rotation, *earlier]
-        for each in reversed(bearings):
-            if each.north_offset is not None:
-                return each.north_offset
-            if each.azimuth is not None:
-                return account.north_offset(each.azimuth)
-        return account.north_offset(None)
+def heights_at(times: np.ndarray, settings: AnalysisSettings) -> FloatArray:
+    """The sonic's height (m) at each time; NaN where it is not known."""
+    heights = np.full(times.size, settings.height or np.nan)
+    for change in settings.changes:
+        if change.height is not None:
+            heights[times >= np.datetime64(change.start)] = change.height
+    return heights
 
-    def heights(self, times: np.ndarray, first: float | None) -> FloatArray:
-        """The height (m) at each time, of a sonic that began at `first`; NaN where it is not known."""
-        heights = np.full(times.size, np.nan if first is None else first)
-        for change in self.changes:
-            if change.height is not None:
-                heights[times >= np.datetime64(change.start)] = change.height
-        return heights
 
-    def circumstances(
-        self, start: datetime, length: float, rotation: RotationSettings, account: Account
-    ) -> Circumstances:
-        """Of the window of `length` seconds from `start`."""
-        end = start + timedelta(seconds=length)
-        outages = [Exclusion(outage.start, outage.end, outage.reason) for outage in self.outages]
-        # What follows a change lies on other axes, and would bend the window's directions.
-        moves = [Exclusion(each.start, end, STRADDLES) for each in self.changes if start < each.start < end]
-        return Circumstances(
-            north_offset=self.north_offset(start, rotation, account),
-            barred=[
-                ((span.start - start).total_seconds(), (span.end - start).total_seconds())
-                for span in [*outages, *moves]
-                if span.start < end and span.end > start
-            ],
-            rejection=_main_reason(outages, start, end) or _main_reason(moves, start, end),
-            blanked=_main_reason(account.excluded, start, end, _SLACK),
-            repeated=_main_reason(account.repeats, start, end, _SLACK) is not None,
-        )
+def _north_offset(moment: datetime, settings: AnalysisSettings, account: Account) -> float:
+    """Degrees from true north to the sonic's +v axis."""
+    earlier = [change for change in settings.changes if change.start <= moment]
+    bearings: list[RotationSettings | Change] = [settings.rotation, *earlier]
+    for each in reversed(bearings):
+        if each.north_offset is not None:
+            return each.north_offset
+        if each.azimuth is not None:
+            return account.north_offset(each.azimuth)
+    return account.north_offset(None)
 
 
 def _main_reason(

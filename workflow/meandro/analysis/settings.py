@@ -1,5 +1,8 @@
 """The settings of the analysis: windows, screening, rotation and fits."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from operator import attrgetter
 from typing import Annotated, Literal, Self
 
 from pydantic import ConfigDict, Field, NaiveDatetime, model_validator
@@ -49,6 +52,10 @@ class WindowSettings(Settings):
     def stride(self) -> float:
         """Seconds from one start to the next."""
         return self.length if self.step is None else self.step
+
+    @property
+    def is_detrended(self) -> bool:
+        return self.detrend == "linear"
 
     @model_validator(mode="after")
     def _windows_leave_nothing_out(self) -> Self:
@@ -137,7 +144,7 @@ class ScreeningSettings(Settings):
         30.0,
         gt=0,
         description="Flag a signal that rests for this long (s), and for 30 samples or more, "
-        "at one level in the outer tenths of its distribution.",
+        "at one value in the outer tenths of its distribution.",
     )
     min_resolution_steps: float = Field(
         2.0, ge=0, description="Flag a signal whose standard deviation spans fewer steps of its resolution."
@@ -163,6 +170,26 @@ class ScreeningSettings(Settings):
         if self.min_kurtosis >= self.max_kurtosis:
             raise ValueError("min_kurtosis must be below max_kurtosis")
         return self
+
+
+@dataclass(frozen=True)
+class Scalar:
+    """A channel beside the wind. It is screened on its own, and never rejects a window."""
+
+    noun: str  # its flags are NOUN_flags
+    flux: str  # its covariance with w is FLUX_flux
+    limits: Callable[[ScreeningSettings], tuple[float, float, float]]  # lowest, highest, and least spike
+    fails_with_wind: bool = False  # as all does that comes from the sonic's transit times
+
+
+SCALARS = {
+    "ts": Scalar(
+        "temperature",
+        "heat",
+        attrgetter("min_temperature", "max_temperature", "min_temperature_spike"),
+        fails_with_wind=True,
+    ),
+}
 
 
 class RotationSettings(Settings):

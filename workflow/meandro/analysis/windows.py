@@ -1,16 +1,18 @@
 """Windows: where they begin, their samples, and means over blocks of time."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 
 import numpy as np
 import xarray as xr
 
-from meandro.analysis.settings import WindowSettings
+from meandro.analysis.settings import SCALARS, WindowSettings
 from meandro.arrays import BoolArray, FloatArray, IntArray
 from meandro.errors import MeandroError
+
+WIND = ("u", "v", "w")
 
 
 def window_starts(first: datetime, last: datetime, windows: WindowSettings) -> list[datetime]:
@@ -24,14 +26,6 @@ def window_starts(first: datetime, last: datetime, windows: WindowSettings) -> l
         for start in _aligned(first - length, last, windows)
         if start + length > first and (start < last or first == last)
     ]
-
-
-def starts_of(record: xr.Dataset, windows: WindowSettings) -> list[datetime]:
-    """The starts of the windows from a record's first sample to its last."""
-    if not record.sizes.get("time"):
-        return []
-    first, last = record.time.values[[0, -1]].astype("datetime64[us]").tolist()
-    return window_starts(first, last, windows)
 
 
 def starts_within(begin: datetime, end: datetime, windows: WindowSettings) -> list[datetime]:
@@ -63,6 +57,11 @@ class Clock:
     length: float  # s
     phase: float = 0.0  # s from the window's start to its first sample
 
+    @classmethod
+    def of_series(cls, size: int, dt: float) -> "Clock":
+        """Of so many values, `dt` seconds apart, that are one window."""
+        return cls(1 / dt, size * dt if dt >= 1 else round(size * dt))
+
     def samples_before(self, elapsed: FloatArray) -> IntArray:
         """How many samples precede each of these times (s from the start)."""
         return np.ceil((elapsed - self.phase) * self.rate - _ROUNDING).astype(np.int64).clip(0)
@@ -81,7 +80,7 @@ class Clock:
     def block_count(self) -> int:
         return int(self.length / self.block + _ROUNDING)
 
-    def block_means(self, values: FloatArray) -> FloatArray:
+    def series(self, values: FloatArray) -> FloatArray:
         """The series that is autocorrelated, along the last axis."""
         return self.means(values, np.arange(self.block_count + 1, dtype=float) * self.block)
 
@@ -90,27 +89,52 @@ class Clock:
         bounds = np.minimum(self.samples_before(edges), values.shape[-1])
         filled = bounds[1:] > bounds[:-1]
         means = np.full((*values.shape[:-1], filled.size), np.nan)
-        if filled.any():
-            values, firsts = values[..., : bounds[-1]], bounds[:-1][filled]
-            valid = ~np.isnan(values)
-            sums = np.add.reduceat(np.where(valid, values, 0), firsts, axis=-1)
-            with np.errstate(invalid="ignore"):
-                means[..., filled] = sums / np.add.reduceat(valid, firsts, axis=-1, dtype=np.int32)
+        means[..., filled] = block_means(values[..., : bounds[-1]], bounds[:-1][filled])
         return means
+
+
+def block_means(values: np.ndarray, blocks: int | IntArray) -> np.ndarray:
+    """Means of the valid values along the last axis; NaN where there are none.
+
+    `blocks` is their length, or the first index of each.
+    """
+    firsts = np.arange(0, values.shape[-1], blocks) if isinstance(blocks, int) else blocks
+    valid = ~np.isnan(values)
+    sums = np.add.reduceat(np.where(valid, values, 0), firsts, axis=-1)
+    with np.errstate(invalid="ignore"):
+        return sums / np.add.reduceat(valid, firsts, axis=-1, dtype=np.int32)
 
 
 @dataclass(frozen=True)
 class Samples:
-    """A window of a record, with NaN wherever the record has nothing."""
+    """A window's channels by name, with NaN wherever the record has nothing.
 
-    wind: FloatArray  # u, v and, if the window has any, w (m/s), one row each
-    ts: FloatArray  # K
+    They are u, v and, if the window has any, w (m/s), and each of `SCALARS`.
+    """
+
+    channels: Mapping[str, FloatArray]
     clock: Clock
+
+    def __getitem__(self, name: str) -> FloatArray:
+        return self.channels[name]
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        """The names of the wind's components."""
+        return tuple(name for name in WIND if name in self.channels)
 
     @property
     def of_a_station(self) -> bool:
         """Whether they are a weather station's: with no w, or too slow for turbulence."""
-        return len(self.wind) == 2 or self.clock.too_slow
+        return "w" not in self.axes or self.clock.too_slow
+
+    def stack(self, *names: str) -> FloatArray:
+        """A copy of some channels as the rows of a matrix. One that is absent is NaN."""
+        return np.array([self[name] if name in self.channels else self["u"] * np.nan for name in names])
+
+    def replace(self, names: Iterable[str], values: Iterable[FloatArray]) -> "Samples":
+        """The same, with other values in the named channels."""
+        return Samples({**self.channels, **dict(zip(names, values, strict=True))}, self.clock)
 
 
 def sampling_rate(record: xr.Dataset) -> float:
@@ -144,16 +168,24 @@ def cut(
         lead = (np.datetime64(start) - record.variables["time"][:1].values[0]) / np.timedelta64(1, "s") * rate
     first = math.ceil(lead - _ROUNDING)
     clock = Clock(rate, length, max(first - lead, 0) / rate)
-    values = np.full((4, int(clock.samples_before(np.array(length)))), np.nan)
-    low, high = max(first, 0), min(first + values.shape[1], size)
-    if low < high:
-        for row, name in zip(values, ("u", "v", "w", "ts"), strict=True):
-            if name in record.variables:
-                row[low - first : high - first] = record.variables[name][low:high].values
-    for span in barred:
-        values[:, slice(*clock.samples_before(np.array(span)))] = np.nan
-    horizontal = np.isnan(values[2]).all() and not np.isnan(values[0]).all()
-    return Samples(values[: 2 if horizontal else 3], values[3], clock)
+    count = int(clock.samples_before(np.array(length)))
+    low, high = max(first, 0), min(first + count, size)
+    channels = {name: np.full(count, np.nan) for name in (*WIND, *SCALARS)}
+    for name, values in channels.items():
+        if low < high and name in record.variables:
+            values[low - first : high - first] = record.variables[name][low:high].values
+        for span in barred:
+            values[slice(*clock.samples_before(np.array(span)))] = np.nan
+    if np.isnan(channels["w"]).all() and not np.isnan(channels["u"]).all():
+        del channels["w"]
+    return Samples(channels, clock)
+
+
+def own_times(windows: xr.Dataset, chosen: BoolArray) -> np.ndarray:
+    """The time of each chosen window up to its end or to the next one's start, so that none counts twice."""
+    starts, ends = windows.start.values[chosen], windows.end.values[chosen]
+    following = np.append(np.sort(starts)[1:], np.sort(ends)[-1:])
+    return np.minimum(ends, following[starts.argsort().argsort()]) - starts
 
 
 def runs(mask: BoolArray) -> tuple[IntArray, IntArray]:

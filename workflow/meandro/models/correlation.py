@@ -151,7 +151,7 @@ class NAF(CorrelationModel):
 
     @staticmethod
     def envelope(x: FloatArray) -> FloatArray:
-        return (1 + x) ** -2.0
+        return 1 / (1 + x) ** 2
 
     @staticmethod
     def log_slope(x: FloatArray) -> FloatArray:

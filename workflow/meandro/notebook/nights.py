@@ -10,10 +10,11 @@ import xarray as xr
 from meandro.analysis.campaign import join_rows, summary
 from meandro.analysis.cautions import all_rejected
 from meandro.analysis.evidence.pairs import pair_levels
-from meandro.analysis.night import analyse_night
+from meandro.analysis.night import fit_night, measure_night
 from meandro.analysis.settings import AnalysisSettings, WindowSettings
 from meandro.analysis.turbulence.one_window import FEWEST_BLOCKS
-from meandro.analysis.turbulence.planar import Plane, fit_plane, wind_means
+from meandro.analysis.turbulence.planar import fit_plane, wind_means
+from meandro.analysis.turbulence.rotation import Plane
 from meandro.analysis.windows import window_starts
 from meandro.demo.santarem import is_simulated
 from meandro.notebook.analysis import Analysis, Detail
@@ -56,7 +57,7 @@ def _analysis(request: Request, curves: bool, workers: Workers) -> Analysis:
         early = any(span.start < period[0] and noon < span.end for span in source.spans)
         records = source.read(min(period[0], noon) if early else period[0], period[1])
         return [
-            next(analyse_night(record, level, nights[evening], plane, night=night))
+            measure_night(record, nights[evening], level, plane, night)
             for record, level, plane in zip(records, levels, planes, strict=True)
         ]
 
@@ -86,7 +87,7 @@ def _analysis(request: Request, curves: bool, workers: Workers) -> Analysis:
 
 def _fit(levels: Sequence[AnalysisSettings], curves: bool, measured: list[xr.Dataset]) -> list[xr.Dataset]:
     both = zip(measured, levels, strict=True)
-    return [next(analyse_night(windows, level, curves=curves)) for windows, level in both]
+    return [fit_night(windows, level, curves=curves) for windows, level in both]
 
 
 def _from_noon_to_noon(

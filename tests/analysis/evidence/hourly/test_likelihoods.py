@@ -8,11 +8,14 @@ from scipy.optimize import minimize, minimize_scalar
 from scipy.special import kv
 
 from benchmarks.simulated_hours import faf, fast_turbulence, with_gap
-from meandro.analysis.evidence.hourly import covariances
 from meandro.analysis.evidence.hourly.contrasts import periodogram
-from meandro.analysis.evidence.hourly.exact import exact_deviance
 from meandro.analysis.evidence.hourly.fits import fit_faf
-from meandro.analysis.evidence.hourly.likelihood import deviance
+from meandro.analysis.evidence.hourly.likelihood import (
+    deviance,
+    exact_deviance,
+    faf_covariance,
+    matern_covariance,
+)
 
 
 @pytest.fixture
@@ -27,7 +30,7 @@ def block_averaged(correlation, lags):
 
 
 def faf_at(p, q, span):
-    return covariances.faf(np.array([p]), np.array([q]), span)[0, 0]
+    return faf_covariance(np.array([p]), np.array([q]), span)[0, 0]
 
 
 def over_floors(function):
@@ -44,7 +47,7 @@ def test_the_fafs_covariance_is_that_of_block_means():
 def test_the_mixture_of_gaussians_is_the_matern(nu, p):
     lags = [0, 1, 2, 5, 30, 179]
     expected = block_averaged(lambda tau: (p * tau) ** nu * kv(nu, p * tau), lags)
-    found = covariances.matern(np.array([nu]), np.array([p]), np.zeros(1), 180)[0, 0, 0, lags]
+    found = matern_covariance(np.array([nu]), np.array([p]), np.zeros(1), 180)[0, 0, 0, lags]
     np.testing.assert_allclose(1 - found / found[0], 1 - expected / expected[0], rtol=0.02)
 
 

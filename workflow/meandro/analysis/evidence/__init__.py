@@ -1,4 +1,4 @@
 """A night's calm wind in; whether it swung, when, and with which period, out.
 
-Start in `findings`. `hourly` has the weaker tests of a single window.
+Start in `episodes`. `hourly` has the weaker tests of a single window.
 """

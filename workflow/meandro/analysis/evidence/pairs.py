@@ -9,10 +9,11 @@ import numpy as np
 import xarray as xr
 from scipy.special import stdtr
 
+from meandro.analysis.windows import block_means
 from meandro.arrays import ComplexArray, FloatArray
 from meandro.results.clocks import utc_offset_of, with_clocks
 
-LEVEL = 0.01
+LARGEST_P_VALUE = 0.01
 LEAST_CORRELATION = 0.5
 _SLOW = 60.0  # s; the slow wind is a running mean over this time
 _LONGEST_LAG = 300.0  # s, and at most a sixth of the window
@@ -57,54 +58,49 @@ def match(first: ComplexArray, second: ComplexArray, dt: float) -> Match:
     reach = max(1, round(min(_LONGEST_LAG / dt, first.size / 6)))
     slow = [_running_mean(wind, width) for wind in (first, second)]
     changes = [wind[width:] - wind[:-width] for wind in slow]
-    likeness = _correlations(changes[0], changes[1], reach)
-    if np.isnan(likeness).any():
+    by_lag = _correlations(changes[0], changes[1], reach)
+    if np.isnan(by_lag).any():
         return Match()
-    peak = _peak(likeness)
-    correlation = float(np.interp(peak, np.arange(likeness.size), _correlations(slow[0], slow[1], reach)))
-    p_value = _chance(float(likeness.max()), changes[0], changes[1], reach)
+    peak = _peak(by_lag)
+    correlation = float(np.interp(peak, np.arange(by_lag.size), _correlations(slow[0], slow[1], reach)))
+    p_value = _chance(float(by_lag.max()), changes[0], changes[1], reach)
     return Match(
-        correlation, (peak - reach) * dt, p_value, p_value < LEVEL and correlation > LEAST_CORRELATION
+        correlation,
+        (peak - reach) * dt,
+        p_value,
+        p_value < LARGEST_P_VALUE and correlation > LEAST_CORRELATION,
     )
 
 
 def _rows(one: xr.Dataset, other: xr.Dataset) -> Iterator[dict]:
-    dt = max(_block(one), _block(other))
-    _, *places = np.intersect1d(one.start.values, other.start.values, return_indices=True)
-    windows = [_windows(level, at, dt) for level, at in zip((one, other), places, strict=True)]
-    for start, start_utc, *both in zip(
-        one.start.values[places[0]], one.start_utc.values[places[0]], *windows, strict=True
-    ):
-        lower, upper = sorted(both, key=lambda window: window.height)  # unknown heights keep their order
-        size = min(lower.wind.size, upper.wind.size)
-        yield (
-            {"start": start, "start_utc": start_utc, "lower": lower.level, "upper": upper.level}
-            | {"lower_height": lower.height, "upper_height": upper.height}
-            | vars(match(lower.wind[:size], upper.wind[:size], dt))
+    dt, levels = max(_block(one), _block(other)), (one, other)
+    winds = [_winds(level, dt) for level in levels]
+    size = min(wind.shape[1] for wind in winds)
+    starts, *places = np.intersect1d(one.start.values, other.start.values, return_indices=True)
+    for start, *at in zip(starts, *places, strict=True):
+        names, heights = (
+            [level[key].values[i] for level, i in zip(levels, at, strict=True)] for key in ("level", "height")
         )
-
-
-@dataclass(frozen=True)
-class _Window:
-    level: str
-    height: float
-    wind: ComplexArray  # all NaN if the window was rejected
+        lower, upper = (1, 0) if heights[1] < heights[0] else (0, 1)  # unknown heights keep their order
+        row = {
+            "start": start,
+            "start_utc": one.start_utc.values[at[0]],
+            "lower": names[lower],
+            "upper": names[upper],
+        }
+        row |= {"lower_height": heights[lower], "upper_height": heights[upper]}
+        yield row | vars(match(winds[lower][at[lower], :size], winds[upper][at[upper], :size], dt))
 
 
 def _block(fits: xr.Dataset) -> float:
     return float(fits.block.values[1]) if fits.sizes["block"] > 1 else 1.0
 
 
-def _windows(fits: xr.Dataset, places: np.ndarray, dt: float) -> Iterator[_Window]:
-    """With their wind in means over `dt` seconds, since the other level may be slower."""
+def _winds(fits: xr.Dataset, dt: float) -> ComplexArray:
+    """Each usable window's wind in means over `dt` seconds, since the other level may be slower."""
     winds = fits.block_east.values + 1j * fits.block_north.values
     winds[fits.status.values != "ok"] = np.nan
-    firsts = np.unique((fits.block.values + _block(fits) / 2) // dt, return_index=True)[1]
-    for at in places:
-        known = ~np.isnan(winds[at])
-        sums, counts = (np.add.reduceat(each, firsts) for each in (np.where(known, winds[at], 0), 1 * known))
-        means = np.where(counts > 0, sums / np.maximum(counts, 1), np.nan)
-        yield _Window(str(fits.level.values[at]), float(fits.height.values[at]), means)
+    return block_means(winds, np.unique((fits.block.values + _block(fits) / 2) // dt, return_index=True)[1])
 
 
 def _running_mean(wind: ComplexArray, width: int) -> ComplexArray:

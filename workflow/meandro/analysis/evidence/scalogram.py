@@ -4,7 +4,9 @@ import numpy as np
 import xarray as xr
 from scipy import fft
 
-from meandro.analysis.trace import SIGNALS, Trace
+from meandro.analysis.turbulence.trace import SIGNALS, Trace
+from meandro.analysis.wandering import is_calm
+from meandro.analysis.windows import block_means
 from meandro.arrays import BoolArray, FloatArray
 
 _MORLET = 6.0  # radians of the wave in one standard deviation of its envelope
@@ -20,7 +22,7 @@ def night_curves(fits: xr.Dataset) -> xr.Dataset:
     One pair of axes serves the whole night: that of the calm windows' mean wind, or of all if none is calm.
     """
     usable = fits.status.values == "ok"
-    trace, calm = _stitched(fits, usable), usable & fits.low_wind.values.astype(bool)
+    trace, calm = _stitched(fits, usable), is_calm(fits)
     among = calm if calm.any() else usable
     east, north = (np.nansum(fits[f"block_{name}"].values[among]) for name in ("east", "north"))
     turned = (trace.east + 1j * trace.north) * np.exp(-1j * np.arctan2(north, east))
@@ -30,7 +32,8 @@ def night_curves(fits: xr.Dataset) -> xr.Dataset:
     periods = periods[periods >= 4 * trace.dt]
     blocks = max(round(_STEP / trace.dt), 1)
     power, cover = (
-        _column_means(each, blocks) for each in morlet_power(trace.east, trace.north, trace.dt, periods)
+        block_means(each, blocks).astype(np.float32)
+        for each in morlet_power(trace.east, trace.north, trace.dt, periods)
     )
 
     def middles(size: int, seconds: float) -> np.ndarray:
@@ -84,14 +87,8 @@ def _stitched(windows: xr.Dataset, chosen: BoolArray) -> Trace:
     dt = float(block[1]) if block.size > 1 else 1.0
     first = starts.min() if starts.size else np.datetime64(0, "ns")
     offsets = np.rint((starts - first) / np.timedelta64(1, "s") / dt).astype(np.int64)
-    rows = np.full((len(SIGNALS), offsets.max(initial=-block.size) + block.size), np.nan)
-    for row, name in zip(rows, SIGNALS, strict=True):
+    signals = {name: np.full(offsets.max(initial=-block.size) + block.size, np.nan) for name in SIGNALS}
+    for name, signal in signals.items():
         for offset, values in zip(offsets[chosen], windows[f"block_{name}"].values[chosen], strict=True):
-            np.copyto(row[offset : offset + block.size], values, where=~np.isnan(values))
-    return Trace(first, dt, *rows)
-
-
-def _column_means(values: FloatArray, blocks: int) -> np.ndarray:
-    firsts, known = np.arange(0, values.shape[1], blocks), np.isfinite(values)
-    sums, counts = (np.add.reduceat(each, firsts, axis=1) for each in (np.where(known, values, 0), 1 * known))
-    return np.where(counts > 0, sums / np.maximum(counts, 1), np.nan).astype(np.float32)
+            np.copyto(signal[offset : offset + block.size], values, where=~np.isnan(values))
+    return Trace(first, dt, **signals)

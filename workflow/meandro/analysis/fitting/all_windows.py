@@ -1,65 +1,45 @@
-"""The stage that fits the models to each window's autocorrelations, and says how far to trust them."""
+"""The models' fits to each window's autocorrelations, and how far to trust them."""
 
 from dataclasses import asdict, fields
 
 import numpy as np
 import xarray as xr
 
-from meandro.analysis.evidence.findings import with_findings
 from meandro.analysis.evidence.hourly import Significance, assess
-from meandro.analysis.evidence.scalogram import night_curves
 from meandro.analysis.fitting import red_noise
 from meandro.analysis.fitting.composites import window_curves
 from meandro.analysis.fitting.least_squares import fit_models
 from meandro.analysis.fitting.one_series import FIT_NUMBERS, best_model, can_be_fitted, fit_numbers
 from meandro.analysis.settings import FitSettings
 from meandro.analysis.turbulence.inertial import InertialRange, inertial_range
-from meandro.analysis.wandering import with_wandering
 from meandro.arrays import FloatArray
 from meandro.models import MODELS
-from meandro.results.account import Account
 from meandro.results.flags import to_mask
 from meandro.results.variables.analysis import FIT_FLAGS, INERTIAL_FLAGS
 
 _WIND = ["u", "v"]
-_INHERITED = ("north_offset", "horizontal_only", "too_slow", "detrend", "split")
 _FASTEST_STATION = 2.0  # Hz
 _BY_COMPONENT = ("window", "component")
 
 
-def fit_windows(
-    autocorrelations: xr.Dataset,
-    settings: FitSettings,
-    height: float | FloatArray | None = None,
-    curves: bool = True,
-) -> xr.Dataset:
-    """All that `autocorrelate` measured but the 1 Hz series, with the fits of the windows that are ok.
+def fit_windows(measured: xr.Dataset, settings: FitSettings, heights: FloatArray) -> xr.Dataset:
+    """All that was measured but the 1 Hz series, with the fits of the windows that are ok.
 
-    `height` is the sonic's above the displacement (m), for all windows or for each.
-    The dataset is searched as one night, whose trace and scalogram come with `curves`.
+    `heights` are the sonic's above the displacement (m), in each window.
     """
-    measured = autocorrelations.sel(component=[*_WIND, "ts"] if settings.temperature else _WIND)
-    heights = np.broadcast_to(np.nan if height is None else height, measured.sizes["window"])
+    measured = measured.sel(component=[*_WIND, "ts"] if settings.temperature else _WIND)
     fits = measured.drop_dims("elapsed").assign_coords(model=list(MODELS))
     fits = fits.assign(_model_fits(measured, settings) | _inertial_ranges(measured, settings, heights))
     with np.errstate(divide="ignore"):
         fits["stability"] = ("window", heights / fits.obukhov_length.values)
         fits["stability_fast"] = ("window", heights / fits.obukhov_length_fast.values)
     fits["low_wind"] = fits.wind_speed < settings.low_wind
-    fits["meandering"] = fits.low_wind & (fits.m.sel(component=_WIND, model="faf", drop=True) > 1).all(
-        "component"
-    )
+    swinging = fits.m.sel(component=_WIND, model="faf", drop=True) > 1
+    fits["meandering"] = fits.low_wind & swinging.all("component")
     # u and v are taken as independent; a windy window cannot meet the rule.
     both = fits.lobe_by_chance.sel(component=_WIND).prod("component", skipna=False)
     fits["meandering_by_chance"] = both * fits.low_wind
-    fits = with_wandering(fits, settings.wandering_limit)
-    fits = with_findings(fits.merge(window_curves(measured)), settings.low_wind)
-    if curves:
-        fits = fits.merge(night_curves(fits))
-    fits.attrs = {"account": Account.of(measured.attrs), "C0": settings.C0, "beta": settings.beta}
-    fits.attrs["wandering_limit"] = settings.wandering_limit
-    fits.attrs |= {name: measured.attrs[name] for name in _INHERITED if name in measured.attrs}
-    return fits
+    return fits.merge(window_curves(measured))
 
 
 def _model_fits(measured: xr.Dataset, settings: FitSettings) -> dict[str, tuple]:

@@ -58,8 +58,8 @@ def fit(
         raise MeandroError(f"{model!r} is not a model. Choose one of: {', '.join(MODELS)}.")
     settings = validate(FitSettings, {"C0": C0, "beta": beta}, "meandro.fit")
     raw, dt = checked_series(values, dt, FEWEST_BLOCKS)
-    clock = Clock(1 / dt, raw.size * dt if dt >= 1 else round(raw.size * dt))
-    series = clock.block_means(raw)
+    clock = Clock.of_series(raw.size, dt)
+    series = clock.series(raw)
     if (count := np.count_nonzero(~np.isnan(series))) < FEWEST_BLOCKS:
         raise MeandroError(
             f"The series is too short: it gives {count} one-second means, and a fit needs {FEWEST_BLOCKS}. "
@@ -73,7 +73,7 @@ def fit(
         model=name,
         **fit_numbers(curve, float(np.nanvar(raw, ddof=1)), settings),
         fit_flags=tuple(flag for flag in FIT_FLAGS if flag in curve.flags),
-        acf=over_lag(acf, clock.block),
+        acf=over_lag(acf, np.arange(acf.size) * clock.block),
         fitted=curve.model,
         **(asdict(assess(series, clock.block)) if name == "faf" else {}),
     )

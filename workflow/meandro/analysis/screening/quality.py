@@ -1,12 +1,12 @@
 """Removing bad samples, and the tests of a window that follow Vickers and Mahrt (1997)."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from meandro.analysis.screening.spikes import find_spikes
-from meandro.analysis.settings import ScreeningSettings
+from meandro.analysis.settings import SCALARS, ScreeningSettings
 from meandro.analysis.windows import Samples, runs
 from meandro.arrays import BoolArray, FloatArray
 from meandro.results.flags import raised
@@ -45,25 +45,29 @@ class Screened:
 
     samples: Samples
     wind_losses: Losses
-    ts_losses: Losses
+    scalar_losses: Mapping[str, Losses]
 
 
 def screen(samples: Samples, settings: ScreeningSettings) -> Screened:
     """Remove samples that are out of limits, stuck or spikes. Nothing takes their place."""
-    wind, ts, rate = samples.wind.copy(), samples.ts.copy(), samples.clock.rate
-    limits = np.array([[settings.max_horizontal_wind]] * 2 + [[settings.max_vertical_wind]])[: len(wind)]
+    wind = samples.stack(*samples.axes)
+    limits = [
+        [settings.max_vertical_wind if axis == "w" else settings.max_horizontal_wind] for axis in samples.axes
+    ]
     # Rotation mixes the components, so a bad value in one spoils all three.
-    wind[:, np.isnan(wind).any(axis=0)] = np.nan
-    measured = ~np.isnan(wind[0])
-    beyond = np.logical_or.reduce((wind < -limits) | (wind > limits))
-    find_stuck = _stuck_at_a_station if samples.of_a_station else _stuck_in_a_sonic
-    wind_losses = _clean(wind, beyond, find_stuck, rate, settings.min_wind_spike, settings)
-
-    # The temperature comes from the same transit times as the wind, and fails with it.
-    ts[measured & np.isnan(wind[0])] = np.nan
-    beyond = (ts < settings.min_temperature) | (ts > settings.max_temperature)
-    ts_losses = _clean(ts[None], beyond, find_stuck, rate, settings.min_temperature_spike, settings)
-    return Screened(Samples(wind, ts, samples.clock), wind_losses, ts_losses)
+    missing = np.isnan(wind).any(axis=0)
+    wind[:, missing] = np.nan
+    wind_losses = _clean(
+        wind, np.logical_or.reduce(np.abs(wind) > limits), settings.min_wind_spike, samples, settings
+    )
+    kept, scalar_losses = samples.replace(samples.axes, wind), {}
+    for name, scalar in SCALARS.items():
+        values = np.where(scalar.fails_with_wind & ~missing & np.isnan(kept["u"]), np.nan, samples[name])
+        lowest, highest, least_spike = scalar.limits(settings)
+        beyond = (values < lowest) | (values > highest)
+        scalar_losses[name] = _clean(values[None], beyond, least_spike, samples, settings)
+        kept = kept.replace([name], [values])
+    return Screened(kept, wind_losses, scalar_losses)
 
 
 def signal_flags(values: FloatArray, rate: float, settings: ScreeningSettings) -> frozenset[str]:
@@ -80,11 +84,11 @@ def signal_flags(values: FloatArray, rate: float, settings: ScreeningSettings) -
     )
 
 
-def shape_flags(skewness: FloatArray, kurtosis: FloatArray, settings: ScreeningSettings) -> frozenset[str]:
-    """Higher moments that are far from a Gaussian's, in any of the signals."""
+def shape_flags(skewness: float, kurtosis: float, settings: ScreeningSettings) -> frozenset[str]:
+    """Higher moments that are far from a Gaussian's."""
     return raised(
-        skewness=np.any(np.abs(skewness) > settings.max_skewness),
-        kurtosis=np.any((kurtosis < settings.min_kurtosis) | (kurtosis > settings.max_kurtosis)),
+        skewness=abs(skewness) > settings.max_skewness,
+        kurtosis=kurtosis < settings.min_kurtosis or kurtosis > settings.max_kurtosis,
     )
 
 
@@ -114,16 +118,12 @@ def verdict(flags: frozenset[str], losses: Losses, settings: ScreeningSettings) 
 
 
 def _clean(
-    signals: FloatArray,
-    beyond: BoolArray,
-    find_stuck: Callable[[FloatArray, float, ScreeningSettings], BoolArray],
-    rate: float,
-    least_spike: float,
-    settings: ScreeningSettings,
+    signals: FloatArray, beyond: BoolArray, least_spike: float, samples: Samples, settings: ScreeningSettings
 ) -> Losses:
     """Blank, in place and in all rows, the times at which any row is bad."""
     signals[:, beyond] = np.nan
-    stuck = find_stuck(signals, rate, settings)
+    rate = samples.clock.rate
+    stuck = (_stuck_at_a_station if samples.of_a_station else _stuck_in_a_sonic)(signals, rate, settings)
     signals[:, stuck] = np.nan
     spikes = np.zeros_like(beyond)
     if settings.despike:
@@ -156,7 +156,8 @@ def _stuck_at_a_station(signals: FloatArray, rate: float, settings: ScreeningSet
     if len(signals) == 1:
         return _find_stuck(signals, signals.shape[1])
     shortest = max(_SHORTEST_STATION_RUN, round(settings.station_stuck_duration * rate))
-    return _find_stuck(signals[:2], shortest) & (signals[:2] != 0).any(axis=0)
+    u, v, *_ = signals
+    return _find_stuck(np.array([u, v]), shortest) & ((u != 0) | (v != 0))
 
 
 def _find_stuck(signals: FloatArray, shortest: int) -> BoolArray:
@@ -177,7 +178,7 @@ def _find_stuck(signals: FloatArray, shortest: int) -> BoolArray:
 
 
 def _has_dropout(values: FloatArray, sigma: float, duration: int) -> bool:
-    """Whether the signal rests at an extreme level for `duration` samples, looked for in steps of a fifth."""
+    """Whether the signal rests at an extreme value for `duration` samples, looked for in steps of a fifth."""
     step = duration // 5
     blocks = values[: values.size // step * step].reshape(-1, step)
     if len(blocks) < 5:

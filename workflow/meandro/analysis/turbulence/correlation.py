@@ -25,12 +25,12 @@ def autocorrelation(values: ArrayLike, dt: float | None = None, max_lag: float |
                 f"max_lag is {max_lag:g} s, but the series has lags from 0 to {(series.size - 1) * dt:g} s."
             )
         last = min(int(max_lag / dt + 1e-9), series.size - 1)
-    return over_lag(sample_acf(series, last), dt)
+    return over_lag(sample_acf(series, last), np.arange(last + 1) * dt)
 
 
-def over_lag(acf: FloatArray, dt: float) -> xr.DataArray:
-    """Label an autocorrelation whose lags are `dt` seconds apart."""
-    return describe(xr.Dataset({"acf": ("lag", acf)}, {"lag": np.arange(acf.size) * dt}))["acf"]
+def over_lag(acf: FloatArray, lags: np.ndarray) -> xr.DataArray:
+    """Label an autocorrelation with its lags (s)."""
+    return describe(xr.Dataset({"acf": ("lag", acf)}, {"lag": lags}))["acf"]
 
 
 def sample_acf(series: FloatArray, last: int) -> FloatArray:

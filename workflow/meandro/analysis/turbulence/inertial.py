@@ -52,17 +52,19 @@ def inertial_range(
     compensated, per_floor = (np.average(x[band] / law[band], weights=f) for x in (spectrum, law**0))
     excess = spectrum[top].mean() - compensated * law[top].mean()
     floor = max(excess / (1 - per_floor * law[top].mean()), 0)
-    level = compensated - floor * per_floor
+    amplitude = compensated - floor * per_floor
     turbulence = spectrum[band] - floor
     slope = (
         np.polyfit(np.log(f), np.log(turbulence), 1, w=np.sqrt(f))[0] if turbulence.min() > 0 else math.nan
     )
     flags = taylor | raised(
         slope=not abs(slope + 5 / 3) <= settings.slope_tolerance,
-        noisy=level < compensated / 2,
+        noisy=amplitude < compensated / 2,
         large_eddies=height is not None and wind_speed / low > 2 * height,
     )
     epsilon = (
-        2 * math.pi / wind_speed * (level / settings.kolmogorov_constant) ** 1.5 if level > 0 else math.nan
+        2 * math.pi / wind_speed * (amplitude / settings.kolmogorov_constant) ** 1.5
+        if amplitude > 0
+        else math.nan
     )
     return InertialRange(epsilon, slope, low, high, flags)

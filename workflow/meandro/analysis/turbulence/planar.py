@@ -6,16 +6,14 @@ from datetime import datetime
 import numpy as np
 import xarray as xr
 
-from meandro.analysis.history import History
+from meandro.analysis.history import circumstances
 from meandro.analysis.screening.quality import in_sector, screen, verdict
 from meandro.analysis.settings import AnalysisSettings, WindowSettings
 from meandro.analysis.turbulence.rotation import LaterPlane, Plane, Tilt, compass_direction
-from meandro.analysis.windows import cut, sampling_rate, starts_of
+from meandro.analysis.windows import cut, sampling_rate, window_starts
 from meandro.arrays import FloatArray
 from meandro.errors import MeandroError
 from meandro.results.account import Account
-
-__all__ = ["Plane", "fit_plane", "wind_means"]
 
 _HALF_HOUR = 1800.0
 _FEWEST_MEANS = 6
@@ -29,18 +27,21 @@ def wind_means(record: xr.Dataset, settings: AnalysisSettings) -> xr.Dataset:
     Half-hours that are excluded, straddle a change, or have their wind from the tower are left out.
     """
     rate, account, screening = sampling_rate(record), Account.of(record.attrs), settings.screening
-    history, means = History(settings.changes, settings.exclude), {}
-    for start in starts_of(record, WindowSettings(length=_HALF_HOUR)):
-        known = history.circumstances(start, _HALF_HOUR, settings.rotation, account)
+    means, starts = {}, []
+    if record.sizes.get("time"):
+        first, last = record.time.values[[0, -1]].astype("datetime64[us]").tolist()
+        starts = window_starts(first, last, WindowSettings(length=_HALF_HOUR))
+    for start in starts:
+        known = circumstances(start, _HALF_HOUR, settings, account)
         if known.rejection:
             continue
         screened = screen(cut(record, rate, start, _HALF_HOUR), screening)
         losses = screened.wind_losses
         if verdict(losses.flags(screening), losses, screening) == "ok":
-            mean = np.nanmean(screened.samples.wind, axis=1)
-            direction = compass_direction(mean[0], mean[1], known.north_offset)
+            u, v, *w = np.nanmean(screened.samples.stack(*screened.samples.axes), axis=1)
+            direction = compass_direction(u, v, known.north_offset)
             if not (screening.tower_sector and in_sector(direction, screening.tower_sector)):
-                means[start] = np.append(mean, np.nan)[:3]
+                means[start] = u, v, *(w or [np.nan])
     columns = np.reshape(list(means.values()), (-1, 3)).T
     return xr.Dataset(
         {"start": ("window", np.array(list(means), dtype="datetime64[ns]"))}

@@ -45,7 +45,7 @@ def rotation_matrix(mean_wind: FloatArray, method: str, plane: Tilt | None = Non
     """
     if mean_wind.size == 2:
         return rotation_matrix(np.append(mean_wind, 0), "yaw")[:2, :2]
-    level = np.eye(3)
+    tilting = np.eye(3)
     if method == "planar":
         if plane is None:
             raise MeandroError(
@@ -54,15 +54,15 @@ def rotation_matrix(mean_wind: FloatArray, method: str, plane: Tilt | None = Non
             )
         normal = np.array([-plane.slope_u, -plane.slope_v, 1.0])
         forward = np.array([1.0, 0.0, plane.slope_u])
-        level = np.array([forward, np.cross(normal, forward), normal])
-        level /= np.linalg.norm(level, axis=1, keepdims=True)
+        tilting = np.array([forward, np.cross(normal, forward), normal])
+        tilting /= np.linalg.norm(tilting, axis=1, keepdims=True)
         mean_wind = mean_wind - [0, 0, plane.offset]
-    u, v, w = level @ mean_wind
+    u, v, w = tilting @ mean_wind
     yaw = np.arctan2(v, u)
     pitch = np.arctan2(w, np.hypot(u, v)) if method == "double" else 0.0
     yawing = np.array([[np.cos(yaw), np.sin(yaw), 0], [-np.sin(yaw), np.cos(yaw), 0], [0, 0, 1]])
     pitching = np.array([[np.cos(pitch), 0, np.sin(pitch)], [0, 1, 0], [-np.sin(pitch), 0, np.cos(pitch)]])
-    return pitching @ yawing @ level
+    return pitching @ yawing @ tilting
 
 
 def east_and_north(u: FloatArray, v: FloatArray, north_offset: float) -> FloatArray:

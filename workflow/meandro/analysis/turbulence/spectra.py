@@ -51,18 +51,18 @@ def multiresolution(signals: FloatArray, clock: Clock) -> FloatArray:
     It is over (row, row, scale), and the rows share their gaps. Over all scales the parts add up to the
     covariance (with N).
     """
-    levels = scales(clock).size
+    count = scales(clock).size
     valid = ~np.isnan(signals[0])
     total = valid.sum()
     if total < 2:
-        return np.full((len(signals), len(signals), levels), np.nan)
+        return np.full((len(signals), len(signals), count), np.nan)
     anomaly = np.where(valid, signals, 0)
     anomaly -= anomaly.sum(axis=1, keepdims=True) / total
     anomaly *= valid
-    firsts = np.arange(2 ** (levels - 1)) * valid.size // 2 ** (levels - 1)
+    firsts = np.arange(2 ** (count - 1)) * valid.size // 2 ** (count - 1)
     sums, counts = np.add.reduceat(anomaly, firsts, axis=1), np.add.reduceat(valid, firsts, dtype=float)
     resolved = [np.vecdot(anomaly[:, None], anomaly)]
-    for _ in range(levels):
+    for _ in range(count):
         resolved.append(np.vecdot(sums[:, None], sums / np.maximum(counts, 1)))
         sums, counts = sums[:, ::2] + sums[:, 1::2], counts[::2] + counts[1::2]
     return -np.diff(resolved, axis=0).T / total

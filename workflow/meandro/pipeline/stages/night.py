@@ -38,7 +38,7 @@ def autocorrelate(
     record: Path, output: Path, level: str, settings: Excerpt, plane: Path | None = None
 ) -> None:
     """Screen and rotate each window, and compute its statistics, autocorrelations and spectra."""
-    from meandro.analysis.night import analyse_night
+    from meandro.analysis.night import measure_night
     from meandro.analysis.turbulence.rotation import Plane
     from meandro.pipeline.project.nights import Night
 
@@ -46,7 +46,7 @@ def autocorrelate(
     tilt = Plane.model_validate_json(plane.read_bytes()) if plane else None
     night = Night.from_attrs(samples.attrs)
     starts = night.window_starts(chosen.windows)
-    result = next(analyse_night(samples, chosen, starts, tilt, night=(night.start, night.end)))
+    result = measure_night(samples, starts, chosen, tilt, (night.start, night.end))
     if tilt:
         settings = {**settings, "plane": tilt.model_dump(mode="json", exclude_defaults=True)}
     _store(result, "Autocorrelations and spectra", settings, samples, output)
@@ -54,10 +54,10 @@ def autocorrelate(
 
 def fit(autocorrelations: Path, output: Path, level: str, settings: Excerpt) -> None:
     """Fit the models to each window, and search the night for episodes."""
-    from meandro.analysis.night import analyse_night
+    from meandro.analysis.night import fit_night
 
     windows = netcdf.load(autocorrelations)
-    (result,) = analyse_night(windows, analysis_settings(settings, level))
+    result = fit_night(windows, analysis_settings(settings, level))
     _store(result, "Fits of the correlation models", settings, windows, output)
 
 

@@ -3,11 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from meandro.analysis.evidence.episodes.pieces import FEWEST_BLOCKS, coarsened
+from meandro.analysis.evidence.episodes.pieces import FEWEST_BLOCKS
 from meandro.analysis.evidence.episodes.runs import SCALES
 from meandro.analysis.evidence.episodes.search import Episodes, Search
-from meandro.analysis.trace import BLOCK, Trace
+from meandro.analysis.turbulence.trace import BLOCK, Trace
 from meandro.analysis.user_series import checked_series
+from meandro.analysis.windows import block_means
 from meandro.errors import MeandroError
 
 _LEAST_MEAN_WIND = 0.5  # of σ; below it, the series' own axes say more than its mean does
@@ -39,10 +40,10 @@ def search_series(u: ArrayLike, v: ArrayLike, dt: float | None, ts: ArrayLike | 
     # The results do not depend on the unit, and squares of these values neither overflow nor vanish.
     wind = np.where(np.isnan(east + north), np.nan, [east, north]) / (np.nanmax(np.abs([east, north])) or 1)
     factor = max(1, round(BLOCK / dt))
-    means = coarsened(wind, factor)
-    variance = coarsened((wind**2).sum(axis=0), factor) - (means**2).sum(axis=0)
+    means = block_means(wind, factor)
+    variance = block_means((wind**2).sum(axis=0), factor) - (means**2).sum(axis=0)
     trace = Trace(
-        np.datetime64(0, "s"), factor * dt, means[0], means[1], coarsened(temperature, factor), variance
+        np.datetime64(0, "s"), factor * dt, means[0], means[1], block_means(temperature, factor), variance
     )
     known = means[:, ~np.isnan(variance)]
     rotated = (

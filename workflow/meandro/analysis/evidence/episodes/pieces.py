@@ -11,6 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from meandro.analysis.evidence.episodes.spectra import Contrasts, Design, contrasts_of
+from meandro.analysis.windows import block_means
 from meandro.arrays import FloatArray, IntArray
 
 FEWEST_BLOCKS = 20
@@ -19,8 +20,8 @@ CUTS = 12  # pieces that begin within the length of one
 AXES = MAJOR, MINOR, CROSSWIND, OWN_MAJOR, OWN_MINOR = range(5)
 _FEWEST_CONTRASTS = 12
 # In half-cycles. The slow motion lies below the last.
-_LEVEL_EDGES = np.array([4.5, 8.5, 13.5, 19.5, 26.5, 34.5])
-_FLAT = 1e-10  # of the other axis' level: what rounding leaves of an axis along which nothing moves
+_OCTAVE_EDGES = np.array([4.5, 8.5, 13.5, 19.5, 26.5, 34.5])
+_FLAT = 1e-10  # of the other axis' strength: what rounding leaves of an axis along which nothing moves
 
 
 @dataclass(frozen=True)
@@ -88,22 +89,26 @@ class Pieces:
         return self.start.size
 
     def power(self, directions: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Along `directions` over (piece, axis, signal): the sum of squares in each band, and the level.
+        """Along `directions` over (piece, axis, signal): the sum of squares in each band, and the strength.
 
-        The level is the strength of the slow motion, or 0 for none. It is a geometric mean over octaves or
+        The strength is that of the slow motion, or 0 for none. It is a geometric mean over octaves or
         less, which neither a peak nor the slowest contrast dominates.
         """
-        powers, levels = [], []
+        powers, strengths = [], []
         for group in self.groups:
             squares, half_cycles = (directions[group.places] @ group.values) ** 2, group.contrasts.half_cycles
-            member = np.equal.outer(np.searchsorted(_LEVEL_EDGES, half_cycles), np.arange(_LEVEL_EDGES.size))
+            member = np.equal.outer(
+                np.searchsorted(_OCTAVE_EDGES, half_cycles), np.arange(_OCTAVE_EDGES.size)
+            )
             member = member[:, member.any(axis=0)]
             sizes = member.sum(axis=0)
             means = squares * half_cycles**2 @ member / sizes
             powers.append(squares @ group.contrasts.bands)
-            levels.append(np.exp(np.log(np.maximum(means, 1e-300)) @ sizes / sizes.sum()))
-        level = np.concatenate(levels)
-        return np.concatenate(powers), np.where(level > _FLAT * level.max(axis=1, keepdims=True), level, 0)
+            strengths.append(np.exp(np.log(np.maximum(means, 1e-300)) @ sizes / sizes.sum()))
+        strength = np.concatenate(strengths)
+        return np.concatenate(powers), np.where(
+            strength > _FLAT * strength.max(axis=1, keepdims=True), strength, 0
+        )
 
     def axes(self) -> FloatArray:
         """Unit vectors over (piece, `AXES`, east and north). The first two are the whole night's."""
@@ -120,19 +125,12 @@ def frames(heading: FloatArray) -> FloatArray:
     return np.moveaxis(np.array([[cos, sin], [-sin, cos]]), -1, 0)
 
 
-def coarsened(values: FloatArray, factor: int) -> FloatArray:
-    """Means of the valid values in each `factor` along the last axis; NaN where there are none."""
-    starts, valid = np.arange(0, values.shape[-1], factor), ~np.isnan(values)
-    sums, counts = (np.add.reduceat(each, starts, -1, float) for each in (np.where(valid, values, 0), valid))
-    return sums / np.where(counts > 0, counts, np.nan)
-
-
 def _orientation(group: _Alike) -> FloatArray:
     """The scatter of each piece's slow contrasts' directions.
 
     Their sizes stay out of it: axes fitted to the slowest contrast would leave a dip across it.
     """
-    slow = group.contrasts.half_cycles < _LEVEL_EDGES[-1]
+    slow = group.contrasts.half_cycles < _OCTAVE_EDGES[-1]
     unit = group.values[..., slow]
     unit = unit / np.maximum(np.linalg.norm(unit, axis=1, keepdims=True), 1e-300)
     return unit / np.sqrt(group.contrasts.half_cycles[slow]) @ unit.mT
@@ -146,7 +144,7 @@ def _burstiness(pieces: FloatArray, design: Design) -> FloatArray:
     """
     factor = max(1, round(60 / design.block))
     apart = 2 + int(design.smoothing.length / (factor * design.block))
-    changes = np.diff(coarsened(pieces, factor))
+    changes = np.diff(block_means(pieces, factor))
     known = ~np.isnan(changes.sum(axis=1))
     changes = np.where(known[:, None], changes, 0)
     energy = (changes * (np.linalg.pinv(changes @ changes.mT, _FLAT, hermitian=True) @ changes)).sum(axis=1)

@@ -1,5 +1,6 @@
-"""Spectra pooled over runs of pieces, and the evidence that they give for each swing."""
+"""Spectra pooled over runs of pieces, and the evidence that they give for each swing and period."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,9 +8,12 @@ from scipy.special import digamma
 
 from meandro.analysis.evidence.episodes.mixture import Mixture
 from meandro.analysis.evidence.episodes.pieces import CUTS, Pieces
+from meandro.analysis.evidence.episodes.spectra import SHAPES
 from meandro.arrays import BoolArray, FloatArray
 
 _POOLS_AT_ONCE = 48  # keeps the work in the processor's cache
+# In ln of the likelihood. χ²'s 1.92 holds too few periods, as the run was chosen for its clear peak.
+INTERVAL = 3.0
 
 
 @dataclass(frozen=True)
@@ -25,10 +29,10 @@ class Spectra:
 
     def __init__(self, pieces: Pieces, axes: FloatArray) -> None:
         self.pieces, self.design = pieces, pieces.design
-        self._power, level = pieces.power(axes)
-        self._moves = level > 0
-        # Each is scaled to one level, so that a strong hour does not drown the others.
-        self._scaled = self._power / np.where(self._moves, level, np.inf)[..., None]
+        self._power, strength = pieces.power(axes)
+        self._moves = strength > 0
+        # Each is scaled to one strength, so that a strong hour does not drown the others.
+        self._scaled = self._power / np.where(self._moves, strength, np.inf)[..., None]
         self._group = np.repeat(np.arange(len(pieces.groups)), [each.places.size for each in pieces.groups])
         contrasts = [group.contrasts for group in pieces.groups]
         self._counts = np.array([each.bands.sum(axis=0) for each in contrasts])
@@ -93,7 +97,7 @@ def _scatter(weights: FloatArray, pool: np.ndarray, ratio: FloatArray, counts: F
         mean = weights @ (counts * ratio) / np.maximum(pooled, 1e-300)
         return ratio / np.where(mean > 0, mean, 1)[pool]
 
-    ratio = without_shape(ratio)  # neither the pool's shape nor a member's level is scatter
+    ratio = without_shape(ratio)  # neither the pool's shape nor a member's strength is scatter
     ratio = without_shape(ratio / (np.vecdot(counts, ratio) / counts.sum(axis=1))[:, None])
     deviance = -weights @ np.vecdot(counts, np.log(ratio))
 
@@ -104,3 +108,35 @@ def _scatter(weights: FloatArray, pool: np.ndarray, ratio: FloatArray, counts: F
     size = weights.sum(axis=1)
     usual = weights @ by_chance(counts) - by_chance(pooled) - (size - 1)
     return np.where(size > 1.5, np.maximum(deviance / np.maximum(usual, 1), 1), 1)
+
+
+class Profile:
+    """One pool's likelihood of every period, at the best shape for each.
+
+    The best swing is the most likely of those with a period up to `longest` (s) and with `least_share`.
+    """
+
+    def __init__(
+        self,
+        spectra: Spectra,
+        weights: FloatArray,
+        view: BoolArray,
+        longest: float = math.inf,
+        least_share: float = 0.0,
+    ) -> None:
+        self._periods = spectra.design.periods
+        every = np.ones((self._periods.size, SHAPES), dtype=bool)
+        evidence = spectra.evidence(weights[None], view[None], every, polished=every.size)
+        log_ratio, share = (each.reshape(every.shape) for each in (evidence.log_ratio, evidence.share))
+        allowed = (share >= least_share) & (self._periods[:, None] <= 1.5 * longest)
+        best = int(np.where(allowed, log_ratio, share - 2).argmax())
+        self.best, self.share = best // SHAPES, float(share.flat[best])
+        self.period = float(self._periods[self.best])
+        self.swing = np.arange(every.size).reshape(every.shape) == best
+        self.by_period = log_ratio.max(axis=1)
+
+    def interval(self) -> tuple[float, float]:
+        """From the first period that is ruled out below the likely ones to the first above (s)."""
+        likely = np.flatnonzero(self.by_period > self.by_period[self.best] - INTERVAL)
+        ends = np.concatenate([[math.inf], self._periods, [0]])
+        return float(ends[likely[-1] + 2]), float(ends[likely[0]])

@@ -2,28 +2,30 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import logsumexp
 
 from meandro.analysis.evidence.episodes import chance
-from meandro.analysis.evidence.episodes.pieces import Pieces, Stretch, coarsened, frames
-from meandro.analysis.evidence.episodes.pools import Spectra
-from meandro.analysis.evidence.episodes.profile import INTERVAL, Profile
+from meandro.analysis.evidence.episodes.pieces import Pieces, Stretch, frames
+from meandro.analysis.evidence.episodes.pools import INTERVAL, Profile, Spectra
 from meandro.analysis.evidence.episodes.runs import LEAST_SHARE, SCALES, VIEW_WEIGHTS, VIEWS, Runs
 from meandro.analysis.evidence.episodes.smoothing import find_smoothing, lacks_hourly_means
 from meandro.analysis.evidence.episodes.spectra import Design
-from meandro.analysis.trace import Trace
+from meandro.analysis.turbulence.trace import Trace, hourly_mean
+from meandro.analysis.windows import block_means
 from meandro.analysis.windows import runs as true_runs
 from meandro.arrays import BoolArray, FloatArray
+from meandro.results.significance import SIGNIFICANT
 
-LEVEL = 0.05
 _HOUR = 3600.0
 _LONGEST_GAP = 1.25 * _HOUR  # that an episode bridges
 _PLAINLY_LESS = 2.0  # standard deviations
 _LEAST_PART = 0.25  # of the stronger component's swing; so much leaks across an axis that is 27° off
 _HEADING_TIME = 3 * _HOUR  # an hour's mean wind turns with the swing itself
+_SHORTEST_WIND = 1200.0  # s; a mean that hovers at the limit must not cut a night to bits
+_SHORTEST_CALM = 1700.0  # s; a file of half an hour is enough
 
 
 @dataclass(frozen=True)
@@ -103,7 +105,7 @@ class Search:
             return Episodes(math.nan, status=cause, smoothing=str(self.smoothing))
         found: list[Episode] = []
         night = p_value = chance.p_value(self.log_ratio(), self.hours)
-        while p_value < LEVEL:
+        while p_value < SIGNIFICANT:
             found.append(self._describe(*self._best_run(found), p_value))
             left = self.hours - sum(each.end - each.start for each in found) / _HOUR
             p_value = max(chance.p_value(self.log_ratio(found), left), p_value)
@@ -118,9 +120,9 @@ class Search:
 
     def _stretch(self, signals: FloatArray, first: int, stop: int, design: Design) -> Stretch:
         factor, own = round(design.block / self._trace.dt), signals[:, first:stop]
-        means = coarsened(own, factor)
+        means = block_means(own, factor)
         within = self._trace.variance[first:stop] if len(signals) > 1 else 0
-        fast = coarsened(within + (own**2).sum(axis=0), factor) - (means**2).sum(axis=0)
+        fast = block_means(within + (own**2).sum(axis=0), factor) - (means**2).sum(axis=0)
         return Stretch(first * self._trace.dt, means, fast.clip(0))
 
     def _best_run(self, taken: Sequence[Episode]) -> tuple[Runs, FloatArray, BoolArray]:
@@ -177,7 +179,7 @@ class Search:
         )
         log_ratio, share = evidence.log_ratio[:, 0], evidence.share[:, 0]
         # Two axes are tested, so each gets half of the chance of a false alarm.
-        passes = np.array([math.erfc(math.sqrt(each)) / 2 < LEVEL / 2 for each in log_ratio])
+        passes = np.array([math.erfc(math.sqrt(each)) / 2 < SIGNIFICANT / 2 for each in log_ratio])
         if not passes.any():
             return "u", "v"
         swings = passes & (share >= _LEAST_PART * share[passes].max())
@@ -193,7 +195,7 @@ class Search:
         # A swing's size cannot be negative, so χ²'s tail is halved; twice that pays for its free shape.
         p_value = max(math.erfc(math.sqrt(profile.by_period[wind.best])), chance.SMALLEST_P_VALUE)
         apart = wind.by_period.max() + profile.by_period.max() - (wind.by_period + profile.by_period).max()
-        return p_value, bool(p_value < LEVEL and apart < INTERVAL)
+        return p_value, bool(p_value < SIGNIFICANT and apart < INTERVAL)
 
 
 def _between_ends(wind: FloatArray) -> FloatArray:
@@ -247,3 +249,24 @@ def _without_still_ends(
     trimmed = (trimmed + np.array([-lack, lack]) / 2).clip(*span)
     kept = runs.spectra.weights(trimmed[None])[0]
     return (trimmed, kept) if kept.any() else (span, weights)
+
+
+def search_night(trace: Trace, low_wind: float, temperature: bool) -> Episodes:
+    """The episodes of the times at which the mean wind is below `low_wind` (m/s)."""
+    known, calm = ~np.isnan(trace.east), calm_times(trace, low_wind)
+    if not (known & calm).any():
+        return Episodes(math.nan, status="no calm wind" if known.any() else "no usable wind")
+    if not temperature:
+        trace = replace(trace, ts=np.full_like(trace.ts, np.nan))
+    return Search(trace, calm).episodes()
+
+
+def calm_times(trace: Trace, low_wind: float) -> BoolArray:
+    """The blocks around which the hour's mean wind is not known to reach `low_wind` (m/s)."""
+    calm = ~(abs(hourly_mean(trace.east + 1j * trace.north, trace.dt)) >= low_wind)
+    for first, size in zip(*true_runs(~calm), strict=True):
+        calm[first : first + size] = size * trace.dt < _SHORTEST_WIND and 0 < first < calm.size - size
+    for first, size in zip(*true_runs(calm), strict=True):
+        known = np.count_nonzero(~np.isnan(trace.east[first : first + size]))
+        calm[first : first + size] = known * trace.dt >= _SHORTEST_CALM or size == calm.size
+    return calm

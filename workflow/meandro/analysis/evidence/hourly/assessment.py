@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from meandro.analysis.evidence.hourly.contrasts import Periodogram, periodogram
-from meandro.analysis.evidence.hourly.fits import Fit, fit_faf, fit_matern, refit_exactly
+from meandro.analysis.evidence.hourly.fits import LikelihoodFit, fit_faf, fit_matern, refit_exactly
 from meandro.arrays import FloatArray
 from meandro.errors import MeandroError
+from meandro.results.significance import SIGNIFICANT
 
-_LEVEL = 0.05
-_RANDOM_WALK_LEVEL = 0.01
+_RANDOM_WALK_P_VALUE = 0.01
 # Whittle's intervals are too narrow for a swing this certain that has fewer e-foldings than this in a piece.
 _SHARP_P_VALUE, _SHARP_DECAYS = 1e-6, 4.0
 
@@ -49,7 +49,7 @@ def assess(series: FloatArray, dt: float) -> Significance:
 
     exponential, faf = fit_faf(data)
     p_values = _tests(data, exponential, faf)
-    if p_values.min() < _LEVEL and faf.estimate[2] > data.span * data.block:
+    if p_values.min() < SIGNIFICANT and faf.estimate[2] > data.span * data.block:
         # Part of a swing cannot be told from a drift, so it must also pass with a straight line taken out.
         detrended = periodogram(series, dt, detrend=True)
         p_values = np.maximum(p_values, _tests(detrended, *fit_faf(detrended)) if detrended else 1)
@@ -57,27 +57,28 @@ def assess(series: FloatArray, dt: float) -> Significance:
     return Significance(p_value, p_value_peak, *_estimates(data, exponential, faf, p_value).ravel().tolist())
 
 
-def _tests(data: Periodogram, exponential: Fit, faf: Fit) -> FloatArray:
+def _tests(data: Periodogram, exponential: LikelihoodFit, faf: LikelihoodFit) -> FloatArray:
     """The p-values of the FAF against the exponential, and of a peak against any slope."""
-    matern = fit_matern(data, faf)
     return np.array(
-        [_p_value(exponential.deviance, faf.deviance, data), _p_value(matern.null, matern.best, data)]
+        [_p_value(exponential.deviance, faf.deviance, data), _p_value(*fit_matern(data, faf), data)]
     )
 
 
-def _estimates(data: Periodogram, exponential: Fit, faf: Fit, p_value: float) -> FloatArray:
+def _estimates(
+    data: Periodogram, exponential: LikelihoodFit, faf: LikelihoodFit, p_value: float
+) -> FloatArray:
     """Rows for m, T_L and the period, each with the estimate and the two ends of its interval."""
-    if _chance_of_a_line(faf.deviance, data) >= _LEVEL:
+    if _chance_of_a_line(faf.deviance, data) >= SIGNIFICANT:
         # The floor alone would do, and under it any FAF can hide.
         return np.column_stack([faf.estimate, np.zeros(3), np.full(3, math.inf)])
     if p_value < _SHARP_P_VALUE and faf.p * data.span < _SHARP_DECAYS:
         faf = refit_exactly(data, faf)
     low, high = faf.low.copy(), faf.high.copy()
-    if p_value >= _LEVEL:
+    if p_value >= SIGNIFICANT:
         low[0], high[2] = 0, math.inf
     # m = 0 is an edge of the family, where the FAF's interval alone holds T_L too seldom; most of all when
     # the series may be a random walk, since any chance swing then puts a false upper end on T_L.
-    if p_value >= (_RANDOM_WALK_LEVEL if exponential.high[1] == math.inf else _LEVEL):
+    if p_value >= (_RANDOM_WALK_P_VALUE if exponential.high[1] == math.inf else SIGNIFICANT):
         low[1], high[1] = min(low[1], exponential.low[1]), max(high[1], exponential.high[1])
     return np.column_stack([faf.estimate, low, high])
 

@@ -12,6 +12,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from meandro.analysis.windows import block_means
 from meandro.arrays import BoolArray, FloatArray, IntArray
 
 # Means over 20 s keep the periods above 40 s, and leave the fast turbulence as a nearly white floor.
@@ -53,10 +54,11 @@ def periodogram(series: FloatArray, dt: float, detrend: bool = False) -> Periodo
         return None
     series = series[observed[0] : observed[-1] + 1]
     samples = max(1, round(min(BLOCK_SECONDS / dt, series.size // _BLOCKS_WANTED)))
-    means = _block_means(series, samples)
+    means = _scaled_means(series, samples)
 
     pieces_by_mask: dict[bytes, list[FloatArray]] = {}
-    for piece in _rows(means, math.ceil(means.size / math.ceil(means.size / _LONGEST_PIECE))):
+    length = math.ceil(means.size / math.ceil(means.size / _LONGEST_PIECE))
+    for piece in np.append(means, np.full(-means.size % length, np.nan)).reshape(-1, length):
         valid = np.isfinite(piece)
         if valid.sum() > 2:
             pieces_by_mask.setdefault(valid.tobytes(), []).append(piece[valid])
@@ -74,19 +76,14 @@ def periodogram(series: FloatArray, dt: float, detrend: bool = False) -> Periodo
     return Periodogram(samples * dt, means, np.hstack(power) / total, np.hstack(counts), np.hstack(weights))
 
 
-def _block_means(series: FloatArray, samples: int) -> FloatArray:
+def _scaled_means(series: FloatArray, samples: int) -> FloatArray:
     """Means of the valid samples; NaN for a block with under half the usual number, as at a gap's edge."""
-    blocks = _rows(series / 2 - series[0] / 2, samples)  # halved, so that no difference overflows
-    valid = np.isfinite(blocks)
-    blocks[~valid] = 0
-    counts = valid.sum(axis=1)
+    valid = np.isfinite(series)
+    shifted = np.where(valid, series / 2 - series[0] / 2, np.nan)  # halved, so that no difference overflows
+    counts = np.add.reduceat(valid, np.arange(0, valid.size, samples), dtype=int)
     kept = counts >= np.median(counts[counts > 0]) / 2
-    means = np.where(kept, (blocks / np.abs(blocks).max()).sum(axis=1) / np.maximum(counts, 1), np.nan)
+    means = np.where(kept, block_means(shifted / np.nanmax(np.abs(shifted)), samples), np.nan)
     return means[: np.flatnonzero(kept)[-1] + 1]
-
-
-def _rows(values: FloatArray, length: int) -> FloatArray:
-    return np.append(values, np.full(-values.size % length, np.nan)).reshape(-1, length)
 
 
 @lru_cache(maxsize=8)

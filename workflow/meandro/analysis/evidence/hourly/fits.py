@@ -10,11 +10,14 @@ from functools import partial
 
 import numpy as np
 
-from meandro.analysis.evidence.hourly import covariances
 from meandro.analysis.evidence.hourly.contrasts import Periodogram
-from meandro.analysis.evidence.hourly.exact import exact_deviance
-from meandro.analysis.evidence.hourly.likelihood import deviance
-from meandro.analysis.evidence.hourly.surface import Surface, minimum, survey
+from meandro.analysis.evidence.hourly.likelihood import (
+    deviance,
+    exact_deviance,
+    faf_covariance,
+    matern_covariance,
+)
+from meandro.analysis.grid import Grid, minimum, survey
 from meandro.arrays import FloatArray
 
 _CUTOFF = 3.841459  # the 95 % point of χ² with one degree of freedom
@@ -27,7 +30,7 @@ _FASTEST_DECAY = 5.0  # per block; neighbouring blocks are then nearly independe
 
 
 @dataclass(frozen=True)
-class Fit:
+class LikelihoodFit:
     """The most likely FAF of a family. Its arrays hold m, T_L (s) and the period (s), in that order."""
 
     deviance: float
@@ -38,15 +41,7 @@ class Fit:
     high: FloatArray
 
 
-@dataclass(frozen=True)
-class Contest:
-    """The lowest deviances without a swing and with one."""
-
-    null: float
-    best: float
-
-
-def fit_faf(data: Periodogram) -> tuple[Fit, Fit]:
+def fit_faf(data: Periodogram) -> tuple[LikelihoodFit, LikelihoodFit]:
     """Fit the exponential, and the FAF."""
     function = partial(_faf_deviance, data)
     exponentials = survey(function, [_decays(data, _SLOWEST_DECAY, 0.2), _NO_SWING], _DEPTH, across=6)
@@ -57,7 +52,7 @@ def fit_faf(data: Periodogram) -> tuple[Fit, Fit]:
     return _with_intervals(data, null, exponentials), _with_intervals(data, best, fafs)
 
 
-def refit_exactly(data: Periodogram, faf: Fit) -> Fit:
+def refit_exactly(data: Periodogram, faf: LikelihoodFit) -> LikelihoodFit:
     """Fit the FAF by its exact likelihood, starting around Whittle's fit; the deviances do not compare."""
 
     def function(decay: FloatArray, swing: FloatArray) -> FloatArray:
@@ -71,8 +66,8 @@ def refit_exactly(data: Periodogram, faf: Fit) -> Fit:
     return _with_intervals(data, minimum(function, fafs), fafs)
 
 
-def fit_matern(data: Periodogram, faf: Fit) -> Contest:
-    """Fit Matérn envelopes of any slope, without a swing and with one."""
+def fit_matern(data: Periodogram, faf: LikelihoodFit) -> tuple[float, float]:
+    """The lowest deviances of Matérn envelopes of any slope, without a swing and with one."""
     function = partial(_matern_deviance, data)
     slowest = 0.3  # slower still, and the steepest spectra would drown in rounding errors
     null, best = (
@@ -81,13 +76,13 @@ def fit_matern(data: Periodogram, faf: Fit) -> Contest:
     )
     # The coarse grid can step over a narrow peak, which the FAF's finer search has then found.
     p = max(faf.p, slowest / data.span)
-    narrow = covariances.matern(np.array([1 / 2]), np.array([p]), np.array([faf.q]), data.span)
-    return Contest(null.lowest, min(null.lowest, best.lowest, deviance(data, narrow).item()))
+    narrow = matern_covariance(np.array([1 / 2]), np.array([p]), np.array([faf.q]), data.span)
+    return null.lowest, min(null.lowest, best.lowest, deviance(data, narrow).item())
 
 
-def _with_intervals(data: Periodogram, best: Surface, surface: Surface) -> Fit:
+def _with_intervals(data: Periodogram, best: Grid, grid: Grid) -> LikelihoodFit:
     """A profile interval spans what its quantity takes on where the deviance is within the cutoff."""
-    region = surface.interpolated(_DEPTH, 80).contour(best.lowest + _CUTOFF)
+    region = grid.interpolated(_DEPTH, 80).contour(best.lowest + _CUTOFF)
     decay, swing = np.hstack([best.lowest_point, region])
     p, q = np.exp(decay) / data.block, _frequency(data, swing) / data.block
     with np.errstate(divide="ignore"):
@@ -98,7 +93,7 @@ def _with_intervals(data: Periodogram, best: Surface, surface: Surface) -> Fit:
     decays, swings = _faf_axes(data)
     undamped = decay <= decays[0]
     too_fast = (decay >= decays[-1]) | (swing >= swings[-1])
-    may_swing = surface.axes[1].size > 1
+    may_swing = grid.axes[1].size > 1
     if (undamped & (swing == 0)).any():
         T_L_high = math.inf
     if too_fast.any():
@@ -108,15 +103,15 @@ def _with_intervals(data: Periodogram, best: Surface, surface: Surface) -> Fit:
     if may_swing and too_fast.any():
         period_low = 0
     low, high = np.array([m_low, T_L_low, period_low]), np.array([m_high, T_L_high, period_high])
-    return Fit(best.lowest, p[0] * data.block, q[0] * data.block, values[:, 0], low, high)
+    return LikelihoodFit(best.lowest, p[0] * data.block, q[0] * data.block, values[:, 0], low, high)
 
 
 def _faf_deviance(data: Periodogram, decay: FloatArray, swing: FloatArray) -> FloatArray:
-    return deviance(data, covariances.faf(np.exp(decay), _frequency(data, swing), data.span))
+    return deviance(data, faf_covariance(np.exp(decay), _frequency(data, swing), data.span))
 
 
 def _matern_deviance(data: Periodogram, nu: FloatArray, decay: FloatArray, swing: FloatArray) -> FloatArray:
-    return deviance(data, covariances.matern(nu, np.exp(decay), _frequency(data, swing), data.span))
+    return deviance(data, matern_covariance(nu, np.exp(decay), _frequency(data, swing), data.span))
 
 
 def _frequency(data: Periodogram, swing: FloatArray) -> FloatArray:

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 import xarray as xr
 
+from meandro.analysis.windows import own_times
 from meandro.arrays import BoolArray, FloatArray
 from meandro.results.surface_layer import of_turbulence
 
@@ -33,7 +34,7 @@ def window_classes(campaign: xr.Dataset) -> Iterator[WindowClass]:
     usable = campaign.status.values == "ok"
     calm = usable & campaign.low_wind.values.astype(bool)
     starts, ends = campaign.start.values, campaign.end.values
-    hours = _own_hours(starts, ends)
+    hours = own_times(campaign, np.ones_like(usable)) / np.timedelta64(1, "h")
     yield WindowClass("all", math.nan, math.nan, calm)
     for by, values, ranges, among in (
         ("wind_speed", campaign.wind_speed.values, _WIND_SPEEDS, usable),
@@ -66,11 +67,3 @@ def _widened(edges: Sequence[float], values: FloatArray, hours: FloatArray) -> l
     if held < LEAST_HOURS and len(classes) > 1:
         classes[-2:] = [(classes[-2][0], classes[-1][1])]
     return classes
-
-
-def _own_hours(starts: np.ndarray, ends: np.ndarray) -> FloatArray:
-    """The time from each window's start to its end or to the next one's start, so that none counts twice."""
-    order, hours = np.argsort(starts), np.empty(starts.size)
-    stops = np.minimum(ends[order], np.append(starts[order][1:], ends[order][-1:]))
-    hours[order] = (stops - starts[order]) / np.timedelta64(1, "h")
-    return hours

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import stdtrit
 
+from meandro.analysis.fitting.composites.covariances import Ensemble
 from meandro.analysis.fitting.composites.expectation import Expectation, expectation
-from meandro.analysis.fitting.composites.pooling import Pool
+from meandro.analysis.grid import Grid
 from meandro.arrays import FloatArray
 from meandro.models import CorrelationModel, model_named
 
@@ -44,40 +45,40 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class Fit:
+class CompositeFit:
     """The best model, whether or not the data bound it, and its turbulence. Variances are in m²/s²."""
 
     estimate: Estimate
     model: CorrelationModel
-    curve: FloatArray  # what the estimator would show of both, at the pool's lags
+    curve: FloatArray  # what the estimator would show of both, at the ensemble's lags
     model_variance: float
     turbulence_variance: float
     turbulence_time: float  # s
 
 
-def fit_pool(pool: Pool, model: str) -> Fit:
+def fit_ensemble(ensemble: Ensemble, model: str) -> CompositeFit:
     """Fit `faf` or `naf`."""
-    expected = expectation(model, tuple(pool.lags), pool.length, pool.detrend)
-    surface = _Surface(expected, pool)
-    best = surface.minimum()
+    expected = expectation(model, tuple(ensemble.lags), ensemble.length, ensemble.detrend)
+    error = _CompositeError(expected, ensemble)
+    best = error.minimum()
     numbers = {name: float(value) for name, value in _parameters(*best).items()}
-    if pool.has_intervals:
-        numbers |= surface.intervals(best)
-    parts = expected.parts(best[0], best[1], pool.acf)
-    slow = parts.model * pool.series_variance
+    if ensemble.has_intervals:
+        numbers |= error.intervals(best)
+    parts = expected.parts(best[0], best[1], ensemble.acf)
+    slow = parts.model * ensemble.series_variance
     # What the means of a second leave out is turbulence too.
-    fast = max(pool.variance - (1 - parts.turbulence_share) * pool.series_variance, 0)
+    fast = max(ensemble.variance - (1 - parts.turbulence_share) * ensemble.series_variance, 0)
     numbers |= {
         "sigma": math.sqrt(slow + fast),
         "fast_share": fast / (slow + fast),
         "sigma_model": math.sqrt(slow),
     }
-    return Fit(
+    return CompositeFit(
         Estimate(**numbers),
         model_named(model, numbers["m"], numbers["T_L"]),
-        surface.curve(*best),
+        error.curve(*best),
         slow,
-        parts.turbulence * pool.series_variance,
+        parts.turbulence * ensemble.series_variance,
         parts.turbulence_time,
     )
 
@@ -88,23 +89,23 @@ def _parameters(loop: FloatArray, pace: FloatArray) -> dict[str, FloatArray]:
     return {"m": np.sinh(loop), "T_L": np.exp(-pace) / np.cosh(loop), "period": period}
 
 
-class _Surface:
+class _CompositeError:
     """The squared error, integrated over the lags, as a function of (loop, pace)."""
 
-    def __init__(self, expected: Expectation, pool: Pool) -> None:
-        self.expected, self.pool = expected, pool
-        self.grid = expected.with_turbulence(expected.grid, expected.paces, pool.acf)
+    def __init__(self, expected: Expectation, ensemble: Ensemble) -> None:
+        self.expected, self.ensemble = expected, ensemble
+        self.grid = expected.with_turbulence(expected.grid, expected.paces, ensemble.acf)
         self.lowest = np.array([expected.loops[0], expected.paces[0]])
         self.highest = np.array([expected.loops[-1], expected.paces[-1]])
 
     def curves(self, loops: FloatArray, paces: FloatArray) -> FloatArray:
-        return self.expected.with_turbulence(self.expected.slow(loops, paces), paces, self.pool.acf)
+        return self.expected.with_turbulence(self.expected.slow(loops, paces), paces, self.ensemble.acf)
 
     def curve(self, loop: float, pace: float) -> FloatArray:
         return self.curves(np.array([loop]), np.array([pace]))[0, 0]
 
     def squares(self, curves: FloatArray) -> FloatArray:
-        return (curves - self.pool.acf) ** 2 @ self.expected.weights
+        return (curves - self.ensemble.acf) ** 2 @ self.expected.weights
 
     def minimum(self) -> FloatArray:
         loops, paces, squares = self.expected.loops, self.expected.paces, self.squares(self.grid)
@@ -126,7 +127,7 @@ class _Surface:
             return np.clip(free, self.lowest, self.highest)
 
         def residual(values: dict) -> FloatArray:
-            return (self.curve(*place(values)) - self.pool.acf) * root_weights
+            return (self.curve(*place(values)) - self.ensemble.acf) * root_weights
 
         # Just inside the grid, where the surface has a slope in both directions.
         start = np.clip([loop, pace], self.lowest + 0.01, self.highest - 0.01)
@@ -139,7 +140,7 @@ class _Surface:
         loops, paces, curves = self.expected.loops, self.expected.paces, self.grid
         fitted, points = self.curve(*best), best[None]
         for zoom in range(_MOST_ZOOMS + 1):
-            points = np.vstack([points, _region(loops, paces, self._distance(curves, fitted))])
+            points = np.vstack([points, Grid([loops, paces], self._distance(curves, fitted)).contour(1).T])
             cell = np.array([loops[1] - loops[0], paces[1] - paces[0]])
             if zoom == _MOST_ZOOMS or (np.ptp(points, axis=0) > 4 * cell).all():
                 break
@@ -170,27 +171,15 @@ class _Surface:
         """How much worse than the fitted one each curve is; 1 is the limit of chance at 95 %.
 
         Chance is the composite's variance along the difference of the two curves. A few windows can agree
-        by luck, so it is never taken as less than Gaussian wind that followed the rival curve would give.
+        by luck, so it is never taken as less than Gaussian wind that followed the other curve would give.
         """
-        rivals, weights = curves.reshape(-1, fitted.size), self.expected.weights
-        contrasts = fitted - rivals
+        others, weights = curves.reshape(-1, fitted.size), self.expected.weights
+        contrasts = fitted - others
         weighted = contrasts * weights
         variance = np.maximum(
-            np.einsum("ij,ij->i", weighted @ self.pool.scatter, weighted),
-            self.expected.gaussian_variance(rivals, contrasts) / self.pool.series,
+            np.einsum("ij,ij->i", weighted @ self.ensemble.scatter, weighted),
+            self.expected.gaussian_variance(others, contrasts) / self.ensemble.series,
         )
-        excess = (self.squares(rivals) - self.squares(fitted)).clip(0)
+        excess = (self.squares(others) - self.squares(fitted)).clip(0)
         t = np.sqrt(excess * np.einsum("ij,ij->i", weighted, contrasts) / np.maximum(variance, 1e-300))
-        return t.reshape(curves.shape[:2]) / stdtrit(self.pool.units - 1 + _GAUSSIAN_FREEDOM, 0.975)
-
-
-def _region(loops: FloatArray, paces: FloatArray, distance: FloatArray) -> FloatArray:
-    """The grid's points with a distance up to 1, and those between neighbours at which it passes 1."""
-    points = np.stack(np.meshgrid(loops, paces, indexing="ij"), axis=-1)
-    inside = distance <= 1
-    found = [points[inside]]
-    for here, there in ((np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:])):
-        edge = inside[here] != inside[there]
-        share = (1 - distance[here][edge]) / (distance[there][edge] - distance[here][edge])
-        found.append(points[here][edge] + share[:, None] * (points[there][edge] - points[here][edge]))
-    return np.vstack(found)
+        return t.reshape(curves.shape[:2]) / stdtrit(self.ensemble.units - 1 + _GAUSSIAN_FREEDOM, 0.975)

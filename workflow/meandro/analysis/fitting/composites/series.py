@@ -9,11 +9,16 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from meandro.analysis.fitting.composites.covariances import autocovariance, chosen_lags, on_common_scale
-from meandro.analysis.fitting.composites.estimate import Estimate, fit_pool
-from meandro.analysis.fitting.composites.pooling import pool
+from meandro.analysis.fitting.composites.covariances import (
+    autocovariance,
+    chosen_lags,
+    ensemble_of,
+    on_common_scale,
+)
+from meandro.analysis.fitting.composites.estimate import Estimate, fit_ensemble
 from meandro.analysis.fitting.composites.rows import TABULATED, dissipation, status
 from meandro.analysis.settings import FitSettings, WindowSettings
+from meandro.analysis.turbulence.correlation import over_lag
 from meandro.analysis.turbulence.moments import moments
 from meandro.analysis.turbulence.one_window import FEWEST_BLOCKS
 from meandro.analysis.user_series import checked_series
@@ -21,7 +26,6 @@ from meandro.analysis.windows import Clock
 from meandro.arrays import FloatArray
 from meandro.errors import MeandroError
 from meandro.models import CorrelationModel
-from meandro.results.netcdf import describe
 from meandro.settings import validate
 
 _SHORTEST = 0.8  # of the longest series; the missing end then counts as a gap
@@ -64,14 +68,14 @@ def composite(
     if name not in TABULATED:
         raise MeandroError(f"{model!r} has no composite. Choose one of: {', '.join(TABULATED)}.")
     settings = validate(FitSettings, {"C0": C0, "beta": beta}, "meandro.composite")
-    linear = validate(WindowSettings, {"detrend": detrend}, "meandro.composite").detrend == "linear"
-    rows, step, variances = _block_means(_windows(series), dt, linear)
+    linear = validate(WindowSettings, {"detrend": detrend}, "meandro.composite").is_detrended
+    rows, step, variances = _as_rows(_windows(series), dt, linear)
     lags, length = chosen_lags(rows.shape[1], step), rows.shape[1] * step
     curves, series_variances = np.full((len(rows), 1, lags.size), np.nan), np.full((len(rows), 1), np.nan)
     for number, row in enumerate(rows):
         if (scaled := on_common_scale(row, linear)) is not None:
             curves[number], series_variances[number] = autocovariance(scaled[0], lags), scaled[1]
-    pooled = pool(
+    ensemble = ensemble_of(
         curves,
         lags.astype(float) * step,
         np.arange(len(rows)) * math.ceil(length),
@@ -80,20 +84,20 @@ def composite(
         series_variances=series_variances,
         detrend=linear,
     )
-    if pooled is None:
+    if ensemble is None:
         raise MeandroError(
             f"No series can take part: each must vary, be at least half valid, and give {FEWEST_BLOCKS} "
             f"values {step:g} s apart. Is dt the time between their samples?"
         )
-    fit = fit_pool(pooled, name)
-    found = fit.estimate.bounded() if pooled.has_intervals else fit.estimate
-    measured = describe(xr.Dataset({"acf": ("lag", pooled.acf)}, {"lag": pooled.lags}))["acf"]
+    fit = fit_ensemble(ensemble, name)
+    found = fit.estimate.bounded() if ensemble.has_intervals else fit.estimate
+    measured = over_lag(ensemble.acf, ensemble.lags)
     return Composite(
         **asdict(found),
         model=name,
-        epsilon=dissipation(fit, pooled, settings.C0, settings.beta),
-        windows=pooled.windows,
-        status=status(pooled, found),
+        epsilon=dissipation(fit, ensemble, settings.C0, settings.beta),
+        windows=ensemble.windows,
+        status=status(ensemble, found),
         acf=measured,
         fitted_acf=measured.copy(data=fit.curve).assign_attrs(long_name="fitted autocorrelation"),
         fitted=fit.model,
@@ -118,7 +122,7 @@ def _windows(series: Iterable[ArrayLike]) -> list[ArrayLike]:
     return windows
 
 
-def _block_means(
+def _as_rows(
     windows: list[ArrayLike], dt: float | None, detrend: bool
 ) -> tuple[FloatArray, float, FloatArray]:
     """The windows that vary, as rows at 1 Hz or slower; their step (s); their variances at the full rate."""
@@ -130,8 +134,8 @@ def _block_means(
             raw, step = checked_series(values, dt, fewest=2)
         except MeandroError as error:
             raise MeandroError(f"Series {number} of {len(windows)}: {error}") from None
-        clock = Clock(1 / step, raw.size * step if step >= 1 else round(raw.size * step))
-        means.append(clock.block_means(raw))
+        clock = Clock.of_series(raw.size, step)
+        means.append(clock.series(raw))
         steps.append(clock.block)
         variances.append(moments(raw[None], detrend).covariance.item())
     if not means:

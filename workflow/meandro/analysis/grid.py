@@ -13,7 +13,7 @@ _LAGRANGE = np.linalg.inv(np.vander(np.arange(4.0)))
 
 
 @dataclass(frozen=True)
-class Surface:
+class Grid:
     """Values on the product of evenly spaced axes. An axis of one point is a parameter held fixed."""
 
     axes: Sequence[FloatArray]
@@ -34,7 +34,7 @@ class Surface:
         near = np.nonzero(self.values <= self.lowest + depth)
         return [range(indices.min(), indices.max() + 1) for indices in near]
 
-    def interpolated(self, depth: float, points: int) -> "Surface":
+    def interpolated(self, depth: float, points: int) -> "Grid":
         """The part within `depth` of the lowest value and a cell around it, by cubics on a finer grid."""
         values, axes = self.values, []
         for axis, near in zip(self.axes, self.extent(depth), strict=True):
@@ -46,16 +46,16 @@ class Surface:
             at, weights = _cubic_weights(int(first), int(last), points, axis.size)
             axes.append(np.interp(at, np.arange(axis.size), axis))
             values = np.moveaxis(values, 0, -1) @ weights.T
-        return Surface(axes, values)
+        return Grid(axes, values)
 
-    def contour(self, level: float) -> FloatArray:
-        """Coordinates (axis, point) of the points at or below `level`, and of the crossings of it."""
-        inside = self.values <= level
+    def contour(self, limit: float) -> FloatArray:
+        """Coordinates (axis, point) of the points at or below `limit`, and of the crossings of it."""
+        inside = self.values <= limit
         found = [[axis[i] for axis, i in zip(self.axes, np.nonzero(inside), strict=True)]]
         for along in range(inside.ndim):
             before = np.nonzero(np.diff(inside, axis=along))
             after = tuple(i + (dimension == along) for dimension, i in enumerate(before))
-            share = (level - self.values[before]) / (self.values[after] - self.values[before])
+            share = (limit - self.values[before]) / (self.values[after] - self.values[before])
             found.append(
                 [a[i] + share * (a[j] - a[i]) for a, i, j in zip(self.axes, before, after, strict=True)]
             )
@@ -68,30 +68,30 @@ def survey(
     depth: float,
     across: int,
     start: Sequence[FloatArray] | None = None,
-) -> Surface:
+) -> Grid:
     """Zoom in on the part within `depth` of the function's minimum, never going beyond the ends of `axes`.
 
     It begins on `start`, or else on `axes`, and stops when that part lies whole on the grid, at least
     `across` points wide along each free axis.
     """
-    surface = Surface(start or axes, function(*(start or axes)))
+    grid = Grid(start or axes, function(*(start or axes)))
     for _ in range(_MOST_ZOOMS):
-        extent = surface.extent(depth)
-        if all(_settled(*args, across) for args in zip(surface.axes, extent, axes, strict=True)):
+        extent = grid.extent(depth)
+        if all(_settled(*args, across) for args in zip(grid.axes, extent, axes, strict=True)):
             break
-        closer = [_closer(*args, across) for args in zip(surface.axes, extent, axes, strict=True)]
-        surface = Surface(closer, function(*closer))
-    return surface
+        closer = [_closer(*args, across) for args in zip(grid.axes, extent, axes, strict=True)]
+        grid = Grid(closer, function(*closer))
+    return grid
 
 
-def minimum(function: Callable[..., FloatArray], surface: Surface) -> Surface:
+def minimum(function: Callable[..., FloatArray], grid: Grid) -> Grid:
     """The lowest point, found between the grid's points; its value is the function's own."""
-    points = 41 if surface.values.ndim < 3 else 13
-    point = surface.interpolated(0.5, points).interpolated(0, points).lowest_point
-    between = Surface(point, function(*point))
-    if between.lowest < surface.lowest:
+    points = 41 if grid.values.ndim < 3 else 13
+    point = grid.interpolated(0.5, points).interpolated(0, points).lowest_point
+    between = Grid(point, function(*point))
+    if between.lowest < grid.lowest:
         return between
-    return Surface(surface.lowest_point, np.full_like(between.values, surface.lowest))
+    return Grid(grid.lowest_point, np.full_like(between.values, grid.lowest))
 
 
 def _cut_off(axis: FloatArray, near: range, whole: FloatArray) -> tuple[bool, bool]:

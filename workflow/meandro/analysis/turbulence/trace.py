@@ -47,7 +47,7 @@ class Trace:
         times = dataset.screened_time.values
         dt = round((times[-1] - times[0]) / _SECOND / (times.size - 1), 6) if times.size > 1 else BLOCK
         start = times[0] if times.size else np.datetime64(0, "ns")
-        return cls(start, dt, *(dataset[f"screened_{name}"].values for name in SIGNALS))
+        return cls(start, dt, **{name: dataset[f"screened_{name}"].values for name in SIGNALS})
 
 
 def screened_trace(
@@ -81,12 +81,13 @@ def screened_trace(
         known = circumstances(moment, length)
         samples = cut(record, rate, moment, length, known.barred)
         parts.append(_blocks(samples, np.arange(end - begin + 1) * dt, screening, known.north_offset))
-    east, north, ts, variance, removed, of_a_station = np.hstack(parts)
-    doubtful = hourly_mean(np.nan_to_num(removed), dt) > screening.max_removed
-    doubtful |= _obstructed(east, north, dt, screening) | (of_a_station > 0) & _jammed(
-        east, north, dt, screening
-    )
-    return Trace(np.datetime64(start, "ns"), dt, *np.where(doubtful, np.nan, [east, north, ts, variance]))
+    blocks = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    east, north = blocks["east"], blocks["north"]
+    doubtful = hourly_mean(np.nan_to_num(blocks["removed"]), dt) > screening.max_removed
+    doubtful |= _obstructed(east, north, dt, screening)
+    doubtful |= blocks["of_a_station"] & _jammed(east, north, dt, screening)
+    trusted = {name: np.where(doubtful, np.nan, blocks[name]) for name in SIGNALS}
+    return Trace(np.datetime64(start, "ns"), dt, **trusted)
 
 
 def block_seconds(clock: Clock) -> float:
@@ -94,13 +95,13 @@ def block_seconds(clock: Clock) -> float:
     return clock.block * max(1, round(BLOCK / clock.block))
 
 
-def block_signals(samples: Samples, edges: FloatArray, north_offset: float) -> FloatArray:
+def block_signals(samples: Samples, edges: FloatArray, north_offset: float) -> dict[str, FloatArray]:
     """`SIGNALS` between `edges` (s): the slow wind on geographic axes, Ts, and the variance left out."""
-    wind, clock = samples.wind[:2], samples.clock
-    means = clock.means(wind, edges)
-    variance = clock.means(wind[0] ** 2 + wind[1] ** 2, edges) - (means**2).sum(axis=0)
-    east, north = east_and_north(means[0], means[1], north_offset)
-    return np.array([east, north, clock.means(samples.ts, edges), variance.clip(0)])
+    clock = samples.clock
+    u, v, ts = clock.means(samples.stack("u", "v", "ts"), edges)
+    variance = clock.means(np.square(samples.stack("u", "v")).sum(axis=0), edges) - (u**2 + v**2)
+    east, north = east_and_north(u, v, north_offset)
+    return {"east": east, "north": north, "ts": ts, "variance": variance.clip(0)}
 
 
 def hourly_mean(values: np.ndarray, dt: float) -> np.ndarray:
@@ -114,12 +115,14 @@ def hourly_mean(values: np.ndarray, dt: float) -> np.ndarray:
 
 def _blocks(
     samples: Samples, edges: FloatArray, screening: ScreeningSettings, north_offset: float
-) -> FloatArray:
-    """`SIGNALS`, the share of each block that the screening removed, and 1 for a station's blocks."""
+) -> dict[str, np.ndarray]:
+    """`SIGNALS`, the share of each block that the screening removed, and whether it is a station's."""
     kept = screen(samples, screening).samples
-    removed = np.isnan(kept.wind[0]) & ~np.isnan(samples.wind).any(axis=0)
-    rest = samples.clock.means(1.0 * removed, edges), np.full(edges.size - 1, samples.of_a_station)
-    return np.vstack([block_signals(kept, edges, north_offset), *rest])
+    removed = np.isnan(kept["u"]) & ~np.isnan(samples.stack(*samples.axes)).any(axis=0)
+    return block_signals(kept, edges, north_offset) | {
+        "removed": samples.clock.means(1.0 * removed, edges),
+        "of_a_station": np.full(edges.size - 1, samples.of_a_station),
+    }
 
 
 def _obstructed(east: FloatArray, north: FloatArray, dt: float, screening: ScreeningSettings) -> BoolArray:
