@@ -20,7 +20,7 @@ import numpy as np
 
 from meandro.demo import santarem
 from meandro.demo.synthesis import simulate
-from meandro.pipeline.project import layout
+from meandro.project import layout
 
 RATE = 20
 FIRST_EVENING = datetime(2001, 1, 22, 18)

@@ -10,7 +10,7 @@ from pydantic_core import to_jsonable_python
 
 from meandro.config import Config
 from meandro.demo import santarem
-from meandro.pipeline.project import config_text
+from meandro.project import config_text
 from meandro.results.variables import (
     analysis,
     composites,

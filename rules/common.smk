@@ -12,8 +12,8 @@ from meandro import MeandroError, __version__
 from meandro.demo import santarem
 from meandro.config import load_config
 from meandro.pipeline.jobs.job import encoded
-from meandro.pipeline.project import config_text, layout, locks, raw, scope
-from meandro.pipeline.project.plan import Plan, RunOptions
+from meandro.project import config_text, layout, locks, raw, scope
+from meandro.project.plan import Plan, RunOptions
 
 PYTHON = Path(sys.executable).as_posix()
 OPTIONS = RunOptions.from_environment()

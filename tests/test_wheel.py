@@ -26,7 +26,7 @@ def test_a_wheel_carries_the_workflow_and_all_that_the_package_reads(tmp_path):
 
     create = (
         "from pathlib import Path; from meandro import bundled; from meandro.demo import santarem as demo; "
-        "from meandro.pipeline.project import create; "
+        "from meandro.project import create; "
     )
     create += "create.create_project(Path(), demo.CONFIG); print(*bundled.CASES.glob('sunset-60m.*'))"
     assert python("-c", create).stdout.startswith(str(package.resolve()))

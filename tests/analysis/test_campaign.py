@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 import meandro
-from meandro.analysis.campaign import level_table
+from meandro.analysis.campaign import level_tables
 from meandro.results import netcdf
 from meandro.results.tables import stored_table
 from meandro.results.variables.analysis import MULTIRESOLUTION
@@ -50,7 +50,7 @@ def rows_of(p_values, windows=1, spectrum=1.0, **columns):
 
 
 def table(name, *arguments, **columns):
-    return stored_table(level_table(rows_of(*arguments, **columns), name), name)
+    return stored_table(level_tables(rows_of(*arguments, **columns)), name)
 
 
 def test_a_count_of_nights_is_tested_among_those_that_were_searched():
@@ -122,7 +122,7 @@ def test_a_scale_counts_the_windows_that_resolve_it_and_keeps_its_sign():
 @pytest.mark.parametrize("name", ["wandering", "scales", "campaign"])
 @pytest.mark.parametrize("status", ["ok", "no data"])
 def test_a_table_keeps_its_columns_in_a_file_even_with_no_rows(tmp_path, name, status):
-    netcdf.write(level_table(rows_of({"low": [np.nan]}, status=status), name), tmp_path / "campaign.nc")
+    netcdf.write(level_tables(rows_of({"low": [np.nan]}, status=status)), tmp_path / "campaign.nc")
     stored = stored_table(netcdf.load(tmp_path / "campaign.nc"), name)
     assert list(stored) == list(table(name, {"low": [0.5]}))
     assert stored.empty == (status == "no data" and name != "campaign")

@@ -4,7 +4,7 @@ import pytest
 
 from meandro.config import load_config
 from meandro.demo import santarem
-from meandro.pipeline.project.raw import list_raw_files
+from meandro.project.raw import list_raw_files
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import yaml
 
 from meandro.demo import santarem
 from meandro.demo.synthesis import simulate
-from meandro.pipeline.project import layout
+from meandro.project import layout
 
 MEANDRO = [sys.executable, "-m", "meandro"]
 NIGHTS = ["2001-01-22", "2001-01-23"]

@@ -4,7 +4,7 @@ import shutil
 import pandas as pd
 import pytest
 
-from meandro.pipeline.project import layout
+from meandro.project import layout
 from tests.pipeline.projects import NIGHTS, command, configure, jobs, redone, tables, write_hour
 
 EVERY_STAGE = "ingest autocorrelate fit disperse report"

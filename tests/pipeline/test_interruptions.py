@@ -9,7 +9,7 @@ import pandas as pd
 import psutil
 import pytest
 
-from meandro.pipeline.project import layout
+from meandro.project import layout
 from tests.pipeline.projects import MEANDRO, NIGHTS, command, configure, small_project, tables
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals or limits")

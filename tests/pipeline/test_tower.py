@@ -10,7 +10,7 @@ import xarray as xr
 import yaml
 
 from meandro.demo import santarem, tower
-from meandro.pipeline.project import layout
+from meandro.project import layout
 from tests.pipeline.projects import command
 
 FIRST = "2001-01-22"

@@ -8,7 +8,7 @@ import yaml
 import meandro
 from meandro.cli import build_parser
 from meandro.config import load_config
-from meandro.notebook.analysis import Analysis
+from meandro.notebook.result import Analysis
 from meandro.results.tables import FIT_COLUMNS, WINDOW_COLUMNS
 from meandro.results.variables import VARIABLES
 

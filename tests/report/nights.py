@@ -10,8 +10,7 @@ import xarray as xr
 
 from benchmarks.validation import fits_of
 from meandro.analysis.campaign import join_nights, summary
-from meandro.analysis.levels import with_level
-from meandro.analysis.night import fit_night, measure_night
+from meandro.analysis.night import fit_night, measure_night, with_level
 from meandro.analysis.settings import (
     AnalysisSettings,
     FitSettings,

@@ -18,11 +18,11 @@ from meandro.analysis.settings import (
     Angle,
     Change,
     FitSettings,
+    OneBearing,
     Outage,
     RotationSettings,
     ScreeningSettings,
     WindowSettings,
-    refuse_two_bearings,
 )
 from meandro.dispersion.night.settings import NightSettings
 from meandro.errors import MeandroError
@@ -159,7 +159,7 @@ class Nights(Settings):
         return hours > 18 or 6 < (start + hours / 2) % 24 < 18
 
 
-class Level(Settings):
+class Level(OneBearing):
     """One sonic of a tower. What it leaves empty comes from `data` and `rotation`."""
 
     name: Name = Field(description="Its name in the tables, and of its folders.")
@@ -170,11 +170,6 @@ class Level(Settings):
     columns: str | None = Field(None, description="Its own `data.columns`.")
     north_offset: Angle | None = Field(None, description="Its own `rotation.north_offset` (degrees).")
     azimuth: Angle | None = Field(None, description="Its own `rotation.azimuth` (degrees).")
-
-    @model_validator(mode="after")
-    def _has_one_bearing(self) -> Self:
-        refuse_two_bearings(self.north_offset, self.azimuth)
-        return self
 
 
 class ReportSettings(Settings):

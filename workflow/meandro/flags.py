@@ -30,18 +30,21 @@ def add_flags(parser: ArgumentParser, title: str, model: type[BaseModel], *names
 
 
 def settings_from(
-    arguments: Namespace, model: type[ModelT], renamed: Mapping[str, str] | None = None
+    arguments: Namespace,
+    model: type[ModelT],
+    renamed: Mapping[str, str] | None = None,
+    base: Mapping[str, Any] | None = None,
 ) -> ModelT:
-    """The settings that the given flags spell. `renamed` maps a field to a flag of another name."""
+    """The settings that the flags spell, over `base`. `renamed` maps a field to a flag of another name."""
     names = {name: name for name in model.model_fields} | dict(renamed or {})
     given = {
         field: value for field, name in names.items() if (value := getattr(arguments, name, None)) is not None
     }
     try:
-        return model.model_validate(given)
+        return model.model_validate({**(base or {}), **given})
     except ValidationError as error:
         fault = error.errors()[0]
-        culprits = [str(fault["loc"][0])] if fault["loc"] else list(given)
+        culprits = [field for field in given if (field,) == fault["loc"][:1]] or list(given)
         written = " ".join(f"{flag(names[field])} {given[field]}" for field in culprits)
         raise MeandroError(f"{written}: {cause_of(fault)}.") from None
 

@@ -7,7 +7,7 @@ import pytest
 import meandro
 from benchmarks.validation import START, analysed, fits_of, record_of
 from meandro.analysis.settings import FitSettings, RotationSettings, WindowSettings
-from meandro.analysis.turbulence.slow_motion import direction_range
+from meandro.analysis.turbulence.moments import direction_range
 from meandro.results.surface_layer import of_turbulence
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -1,7 +1,7 @@
 """Several nights' and levels' results as one dataset, and each level's totals and tests over all nights."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from types import MappingProxyType
 
 import numpy as np
@@ -9,8 +9,7 @@ import xarray as xr
 from scipy.special import bdtrc
 
 from meandro.analysis.fitting.composites import campaign_composites
-from meandro.analysis.levels import labels, usual_height, with_level
-from meandro.analysis.settings import ONLY_LEVEL
+from meandro.analysis.night import usual_height
 from meandro.analysis.wandering import is_calm, scales_by_class, totals, wandering_by_class
 from meandro.results.clocks import utc_offset_of, with_clocks
 from meandro.results.significance import SIGNIFICANT
@@ -25,8 +24,6 @@ _NO_PAIRS: Mapping[str, xr.Dataset] = MappingProxyType({})
 
 def summary(fits: xr.Dataset, night: str) -> xr.Dataset:
     """All that a campaign needs of a night: its rows, each with the night's name, and few curves."""
-    if "level" not in fits.variables:  # stored before there were levels
-        fits = with_level(fits, ONLY_LEVEL, np.full(fits.sizes["window"], np.nan))
     names = {name: (table, np.full(fits.sizes[table], night)) for table, name in _TABLES.items()}
     return fits.drop_dims(set(DETAIL_DIMENSIONS) - {"scale"}, errors="ignore").assign(names)
 
@@ -34,8 +31,7 @@ def summary(fits: xr.Dataset, night: str) -> xr.Dataset:
 def join_nights(nights: Sequence[xr.Dataset], pairs: Mapping[str, xr.Dataset] = _NO_PAIRS) -> xr.Dataset:
     """The summaries of all nights and levels as one set of tables, with each level's own tables."""
     rows = join_rows(nights, pairs)
-    tables = (level_table(rows, name).data_vars for name in ("wandering", "scales", "campaign"))
-    return with_composites(rows).assign({name: column for table in tables for name, column in table.items()})
+    return with_composites(rows).assign(level_tables(rows).data_vars)
 
 
 def join_rows(nights: Sequence[xr.Dataset], pairs: Mapping[str, xr.Dataset] = _NO_PAIRS) -> xr.Dataset:
@@ -56,49 +52,41 @@ def join_rows(nights: Sequence[xr.Dataset], pairs: Mapping[str, xr.Dataset] = _N
 
 
 def with_composites(rows: xr.Dataset) -> xr.Dataset:
-    """Trade the windows' curves, as `join_rows` leaves them, for the tables of `campaign_composites`."""
-    parts: dict[str, list[xr.Dataset]] = {}
-    for level, height, own in _levels(rows):
-        found = campaign_composites(own, rows.attrs["C0"], rows.attrs["beta"])
-        for name in DIMENSIONS:
-            if name in found.dims:
-                table = found[[key for key, column in found.data_vars.items() if name in column.dims]]
-                parts.setdefault(name, []).append(
-                    table.assign(labels(name, level, [height] * found.sizes[name]))
-                )
-    joined = (join(tables, name).data_vars for name, tables in parts.items())
-    return _without_curves(rows).assign({name: column for table in joined for name, column in table.items()})
+    """Trade the windows' curves, as `join_rows` leaves them, for the tables `composites` and `spectra`."""
+    tables = _by_level(rows, lambda own: campaign_composites(own, rows.attrs["C0"], rows.attrs["beta"]))
+    return _without_curves(rows).assign(tables.data_vars)
 
 
-def level_table(rows: xr.Dataset, name: str) -> xr.Dataset:
-    """The table `wandering`, `scales` or `campaign`, from what `join_rows` gives. No row mixes levels."""
-    makers: dict[str, Callable[[xr.Dataset], dict[str, np.ndarray]]] = {
-        "wandering": wandering_by_class,
-        "scales": scales_by_class,
-        "campaign": partial(_campaign_row, searched_levels=_searched_levels(rows)),
-    }
-    parts = []
-    for level, height, own in _levels(rows):
-        columns = makers[name](own)
-        size = columns["windows"].size
-        parts.append(columns | {"level": np.full(size, level), "height": np.full(size, height)})
-    return xr.Dataset(
-        {
-            f"{name}_{key}": (DIMENSIONS[name], np.concatenate([part[key] for part in parts]))
-            for key in parts[0]
-        }
+def level_tables(rows: xr.Dataset) -> xr.Dataset:
+    """The tables `wandering`, `scales` and `campaign`, from what `join_rows` gives."""
+    searched = np.unique(rows.nights_level.values[~np.isnan(rows.nights_p_value.values)]).size
+    return _by_level(
+        rows,
+        lambda own: {
+            "wandering": wandering_by_class(own),
+            "scales": scales_by_class(own),
+            "campaign": _campaign_row(own, searched),
+        },
     )
 
 
-def _levels(rows: xr.Dataset) -> Iterator[tuple[str, float, xr.Dataset]]:
-    """Each level's name, its usual height, and its windows, nights and episodes."""
+def _by_level(rows: xr.Dataset, make: Callable[[xr.Dataset], dict[str, dict[str, np.ndarray]]]) -> xr.Dataset:
+    """The tables that `make` gives for each level's windows, nights and episodes. No row mixes levels."""
+    parts = defaultdict(list)
     for level in dict.fromkeys(rows.nights_level.values.tolist()):
         own = rows.isel(
             window=rows.level.values == level,
             nights=rows.nights_level.values == level,
             episodes=rows.episodes_level.values == level,
         )
-        yield level, usual_height(own.height.values, own.status.values == "ok"), own
+        height = usual_height(own.height.values, own.status.values == "ok")
+        for table, columns in make(own).items():
+            size = columns["windows"].size
+            for key, values in (
+                columns | {"level": np.full(size, level), "height": np.full(size, height)}
+            ).items():
+                parts[DIMENSIONS[table], f"{table}_{key}"].append(values)
+    return xr.Dataset({name: (table, np.concatenate(values)) for (table, name), values in parts.items()})
 
 
 def _without_curves(rows: xr.Dataset) -> xr.Dataset:
@@ -133,11 +121,6 @@ def _campaign_row(level: xr.Dataset, searched_levels: int) -> dict[str, np.ndarr
     row["wandering_share"] = summed["wandering_hours"] / (summed["calm_hours"] or np.nan)
     row["median_period"] = np.median(periods) if periods.size else np.nan
     return {name: np.array([value]) for name, value in row.items()}
-
-
-def _searched_levels(rows: xr.Dataset) -> int:
-    """How many levels have a night that was searched for episodes."""
-    return np.unique(rows.nights_level.values[~np.isnan(rows.nights_p_value.values)]).size
 
 
 def _tests(level: xr.Dataset, searched_levels: int) -> dict[str, object]:

@@ -192,7 +192,19 @@ SCALARS = {
 }
 
 
-class RotationSettings(Settings):
+class OneBearing(Settings):
+    """Settings with a `north_offset` and an `azimuth`, each of which fixes the other."""
+
+    @model_validator(mode="after")
+    def _has_one_bearing(self) -> Self:
+        if None not in (dict(self)["north_offset"], dict(self)["azimuth"]):
+            raise ValueError(
+                "north_offset and azimuth both say how the sonic is turned. Leave one of them empty"
+            )
+        return self
+
+
+class RotationSettings(OneBearing):
     """How the sonic's axes are turned into the mean wind."""
 
     method: Literal["yaw", "double", "planar"] = Field(
@@ -210,11 +222,6 @@ class RotationSettings(Settings):
         description="Instead of north_offset: the bearing of the sonic's own north mark or boom, "
         "as its maker and EddyPro define it (degrees clockwise from true north).",
     )
-
-    @model_validator(mode="after")
-    def _has_one_bearing(self) -> Self:
-        refuse_two_bearings(self.north_offset, self.azimuth)
-        return self
 
 
 class FitSettings(Settings):
@@ -264,7 +271,7 @@ class _Entry(Settings):
     level: str | None = Field(None, description="The level that it concerns; all of them if empty.")
 
 
-class Change(_Entry):
+class Change(_Entry, OneBearing):
     """From then on, the sonic stood otherwise. A window that straddles it is rejected."""
 
     north_offset: Angle | None = Field(None, description="The new `rotation.north_offset` (degrees).")
@@ -275,7 +282,6 @@ class Change(_Entry):
     def _changes_something(self) -> Self:
         if self.north_offset is None and self.azimuth is None and self.height is None:
             raise ValueError("it should give a new north_offset, azimuth or height")
-        refuse_two_bearings(self.north_offset, self.azimuth)
         return self
 
 
@@ -317,9 +323,3 @@ class AnalysisSettings(Settings):
                     f"({self.displacement_height:g} m)"
                 )
         return self
-
-
-def refuse_two_bearings(north_offset: float | None, azimuth: float | None) -> None:
-    """For a validator: each of the two fixes the other."""
-    if north_offset is not None and azimuth is not None:
-        raise ValueError("north_offset and azimuth both say how the sonic is turned. Leave one of them empty")

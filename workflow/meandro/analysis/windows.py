@@ -84,7 +84,7 @@ class Clock:
         """The series that is autocorrelated, along the last axis."""
         return self.means(values, np.arange(self.block_count + 1, dtype=float) * self.block)
 
-    def means(self, values: FloatArray, edges: FloatArray) -> FloatArray:
+    def means(self, values: np.ndarray, edges: FloatArray) -> FloatArray:
         """Means of the valid samples between `edges` (s), along the last axis; NaN where there are none."""
         bounds = np.minimum(self.samples_before(edges), values.shape[-1])
         filled = bounds[1:] > bounds[:-1]

@@ -15,7 +15,7 @@ from typing import NoReturn
 
 from meandro.analysis.settings import FitSettings, RotationSettings, WindowSettings
 from meandro.cli.messages import say
-from meandro.config import Folder, Nights, Site
+from meandro.config import Folder, Location, Nights, Site
 from meandro.errors import MeandroError, describe_os_error
 from meandro.flags import add_flags
 from meandro.process import tune_for_short_jobs
@@ -162,7 +162,7 @@ def _add_fit_arguments(fit: ArgumentParser) -> None:
     fit.add_argument("--rotation", choices=["yaw", "double"], help="default: yaw")
     fit.add_argument("--no-despike", dest="despike", action="store_false", help="keep spikes")
     add_flags(fit, "windows", WindowSettings, "step", "detrend", "split")
-    add_flags(fit, "the site", Site, "height", "displacement_height", "utc_offset", "timezone")
+    add_flags(fit, "the site", Site, "height", "displacement_height", *Location.model_fields)
     add_flags(fit, "the sonic", RotationSettings, "azimuth", "north_offset")
     add_flags(fit, "fits", FitSettings, "low_wind", "wandering_limit", "C0", "beta", "temperature")
     add_flags(fit, _READING, ReadOptions)

@@ -7,9 +7,9 @@ from meandro.cli.run import run_project
 from meandro.config import load_config
 from meandro.demo import santarem, tower
 from meandro.errors import MeandroError
-from meandro.pipeline.project import layout
-from meandro.pipeline.project.create import create_project
-from meandro.pipeline.project.plan import RunOptions
+from meandro.project import layout
+from meandro.project.create import create_project
+from meandro.project.plan import RunOptions
 from meandro.sonic.catalogue.folders import find_files
 
 

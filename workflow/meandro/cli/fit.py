@@ -8,9 +8,9 @@ from meandro.analysis.campaign import join
 from meandro.cli.messages import say, say_each
 from meandro.cli.outputs import check_output
 from meandro.errors import MeandroError
-from meandro.notebook.analysis import Analysis
-from meandro.notebook.nights import carry_out
-from meandro.notebook.request import KEYS, request_for
+from meandro.notebook.analyse import analyse_inputs
+from meandro.notebook.inputs import KEYS, checked_inputs
+from meandro.notebook.result import Analysis
 from meandro.process import usable_workers
 from meandro.results.tables import as_csv
 from meandro.results.whole_files import write_text
@@ -21,16 +21,16 @@ FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 def main(arguments: Namespace) -> int:
     options = {name: getattr(arguments, name, None) for name in KEYS}
     options["despike"] = None if arguments.despike else False  # without --no-despike, the config decides
-    request = request_for(arguments.files or None, arguments.config, options)
+    inputs = checked_inputs(arguments.files or None, arguments.config, options)
     if arguments.plot and arguments.plot.suffix.lower() not in FIGURE_SUFFIXES:
         raise MeandroError(f"--plot {arguments.plot}: the name should end in {', '.join(FIGURE_SUFFIXES)}.")
-    plots = _plots(arguments.plot, [level.level for level in request.levels])
-    inputs = [*filter(None, [arguments.config]), *(path for level in request.files for path in level.paths)]
+    plots = _plots(arguments.plot, [level.level for level in inputs.levels])
+    protected = [*filter(None, [arguments.config]), *(path for level in inputs.files for path in level.paths)]
     table = [arguments.output] if arguments.output and not _is_a_stream(arguments.output) else []
     for output in (*table, *plots.values()):
-        check_output(output, inputs, request.files[0].options)
+        check_output(output, protected, inputs.files[0].options)
 
-    result = carry_out(request, curves=bool(plots), processes=usable_workers())
+    result = analyse_inputs(inputs, curves=bool(plots), processes=usable_workers())
     say_each("unreadable", result.unreadable)
     say_each("assumed", result.assumed)
     say_each("warning", result.faults)

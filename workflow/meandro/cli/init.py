@@ -14,13 +14,14 @@ from meandro.cli.more_levels import command_for_levels, quoted
 from meandro.config import Config, Data, Level, Nights, Site
 from meandro.errors import MeandroError
 from meandro.flags import flag, levels_from, settings_from
-from meandro.pipeline.project import layout
-from meandro.pipeline.project.config_text import ASSUMED
-from meandro.pipeline.project.create import create_project, refuse_to_overwrite
-from meandro.pipeline.project.raw import RawFiles, list_raw_files
-from meandro.pipeline.stages.index import by_files, nights_with_samples, require_samples
+from meandro.project import layout
+from meandro.project.config_text import ASSUMED
+from meandro.project.create import create_project, refuse_to_overwrite
+from meandro.project.indexes import FileSet, index_levels, require_samples
+from meandro.project.nights import nights_with_samples
+from meandro.project.raw import RawFiles, list_raw_files
 from meandro.settings import validate
-from meandro.sonic.catalogue.index import Index, build_indexes
+from meandro.sonic.catalogue.index import Index
 from meandro.sonic.settings import LoggerClock
 
 SAMPLE_BYTES = 400e6  # of a larger campaign, init reads an evenly spaced sample of about this size
@@ -92,22 +93,14 @@ def _all_sonics(arguments: Namespace, folder: str) -> list[str]:
 
 def _look(sources: Sequence[Data], project: Path, clock: LoggerClock) -> list[tuple[RawFiles, Index]]:
     """Each level's files, and what a sample of them holds."""
-    found: dict[Data, tuple[RawFiles, Index]] = {}
-    for shared, own in by_files(sources).items():
-        raw = list_raw_files(shared, project.resolve())
+    raws, samples = [list_raw_files(data, project.resolve()) for data in sources], []
+    for data, raw in zip(sources, raws, strict=True):
         if not raw.paths:
-            raise MeandroError(f"--data {shared.path}: it holds no raw files that match {shared.pattern}.")
-        with progress_bar() as bar:
-            indexes = build_indexes(
-                _sample(raw.paths),
-                shared.options(),
-                [data.sonic for data in own],
-                root=raw.root,
-                clock=clock,
-                progress=partial(_advance, bar, bar.add_task("Files", total=None)),
-            )
-        found |= {data: (raw, index) for data, index in zip(own, indexes, strict=True)}
-    return [found[data] for data in sources]
+            raise MeandroError(f"--data {data.path}: it holds no raw files that match {data.pattern}.")
+        samples.append(FileSet(tuple(_sample(raw.paths)), data.options(), raw.root))
+    with progress_bar() as bar:
+        progress = partial(_advance, bar, bar.add_task("Files", total=None))
+        return list(zip(raws, index_levels(samples, clock, progress=progress), strict=True))
 
 
 def _advance(bar: Progress, task: TaskID, done: int, total: int) -> None:

@@ -14,11 +14,11 @@ from meandro.config import Config, Nights, load_config
 from meandro.errors import MeandroError
 from meandro.flags import settings_from
 from meandro.pipeline import launch
-from meandro.pipeline.project import layout, locks, plan
-from meandro.pipeline.project.layout import Layout
-from meandro.pipeline.project.notices import with_config_keys
-from meandro.pipeline.project.plan import Plan, RunOptions, Summary
-from meandro.pipeline.project.scope import layout_of
+from meandro.project import layout, locks, plan
+from meandro.project.layout import Layout
+from meandro.project.notices import with_config_keys
+from meandro.project.plan import Plan, RunOptions, Summary
+from meandro.project.scope import layout_of
 from meandro.results.whole_files import PARTIAL_SUFFIX
 
 

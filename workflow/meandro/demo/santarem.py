@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from meandro.analysis.settings import RotationSettings
 from meandro.config import Config, Site
+from meandro.results.account import SIMULATED_PREFIX
 from meandro.results.whole_files import replacing
 
 if TYPE_CHECKING:
@@ -18,7 +19,6 @@ RATE = 10  # Hz
 HOURS = 12
 EVENINGS = {"calm": datetime(2001, 1, 22, 18), "windy": datetime(2001, 1, 23, 18)}
 CONTENTS = "Two simulated nights at Santarém, one calm and one windy, are"
-FILE_PREFIX = "TOA5_simulated_"
 
 CONFIG = Config(
     site=Site(
@@ -41,14 +41,9 @@ def is_demo(config: Config, demo: Config = CONFIG) -> bool:
     return config.site.name == demo.site.name and config.data == demo.data
 
 
-def is_simulated(name: str) -> bool:
-    """Whether a raw file is one that meandro generated."""
-    return Path(name).name.startswith(FILE_PREFIX)
-
-
 def file_name(start: datetime) -> str:
     """The name of the simulated file that begins then."""
-    return f"{FILE_PREFIX}{start:%Y-%m-%d_%H%M}.dat"
+    return f"{SIMULATED_PREFIX}{start:%Y-%m-%d_%H%M}.dat"
 
 
 def file_names() -> list[str]:

@@ -13,12 +13,14 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from meandro.arrays import FloatArray
+from meandro.arrays import ComplexArray, FloatArray
 from meandro.errors import MeandroError
-from meandro.models.integrals import first_order, second_order
 
 # Below this, m changes no digit of a result, and products with it could underflow.
 _NEGLIGIBLE_M = 1e-100
+# From here on the sine and cosine integrals lose digits, and 40 terms of the asymptotic series lose none.
+_ASYMPTOTIC_FROM = 40.0
+_FACTORIALS = np.array([float(math.factorial(n)) for n in range(41)])
 
 
 @dataclass(frozen=True)
@@ -54,9 +56,9 @@ class CorrelationModel(ABC):
         return 2 * math.pi / self.q if self.q > 0 else math.inf
 
     @property
-    @abstractmethod
     def integral_time(self) -> float:
         """∫₀^∞ R dτ (s)."""
+        return float(self._envelope_transform(np.array(self.m))) / self.p
 
     def acf(self, tau: ArrayLike) -> FloatArray:
         """The autocorrelation R at lags `tau` (s); it is even."""
@@ -145,10 +147,6 @@ class NAF(CorrelationModel):
     name = "naf"
     label = "NAF"
 
-    @property
-    def integral_time(self) -> float:
-        return float(second_order(self.m).real) / self.p
-
     @staticmethod
     def envelope(x: FloatArray) -> FloatArray:
         return 1 / (1 + x) ** 2
@@ -209,3 +207,39 @@ def _checked(name: str, value: float, may_be_zero: bool = False) -> float:
         least = "zero or more" if may_be_zero else "above zero"
         raise MeandroError(f"{name} must be finite and {least}, not {number:g}.")
     return number
+
+
+def first_order(a: ArrayLike) -> ComplexArray:
+    """∫₀^∞ e^(iau)/(1+u) du for a > 0: g(a) + i f(a), the auxiliary functions of Si and Ci."""
+    a = np.asarray(a, dtype=float)
+    result = np.empty(a.shape, dtype=complex)
+    far = a >= _ASYMPTOTIC_FROM
+    result[far] = _asymptotic(a[far], _FACTORIALS[:-1])
+    result[~far] = _from_sine_and_cosine_integrals(a[~far])
+    return result
+
+
+def second_order(a: ArrayLike) -> ComplexArray:
+    """∫₀^∞ e^(iau)/(1+u)² du for a ≥ 0. Its real part is 1 − a f(a)."""
+    a = np.asarray(a, dtype=float)
+    result = np.ones(a.shape, dtype=complex)
+    far = a >= _ASYMPTOTIC_FROM
+    near = ~far & (a != 0)
+    result[far] = _asymptotic(a[far], _FACTORIALS[1:])
+    result[near] += 1j * a[near] * _from_sine_and_cosine_integrals(a[near])
+    return result
+
+
+def _from_sine_and_cosine_integrals(a: FloatArray) -> ComplexArray:
+    from scipy.special import sici
+
+    si, ci = sici(a)
+    return np.exp(-1j * a) * (1j * (np.pi / 2 - si) - ci)
+
+
+def _asymptotic(a: FloatArray, coefficients: FloatArray) -> ComplexArray:
+    """Σ (−1)^n c_n (i/a)^(n+1), which repeated integration by parts gives."""
+    if a.size == 0:
+        return np.empty(0, dtype=complex)
+    ratio = 1j * (1 / a)
+    return ratio * np.polyval(coefficients[::-1], -ratio)

@@ -1,5 +1,4 @@
 """The whole analysis with no project: `meandro.analyse`, and what `meandro fit` calls.
 
-Start in `analyse`. A `request` says what is wanted, `files` or `frames` supply the records, `nights` works
-through them, and `analysis` holds what comes out.
+Start in `analyse`. `inputs` checks what was given, and `result` holds what comes out.
 """

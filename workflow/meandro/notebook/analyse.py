@@ -1,31 +1,191 @@
-"""`meandro.analyse`."""
+"""`meandro.analyse`: every window of some records, one night at a time."""
 
 import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+from functools import partial
+from itertools import groupby
 from typing import Any
 
-from meandro.notebook.analysis import Analysis
-from meandro.notebook.nights import carry_out
-from meandro.notebook.request import ConfigLike, Data, request_for
+import numpy as np
+import xarray as xr
+
+from meandro.analysis.campaign import join_rows, summary
+from meandro.analysis.cautions import all_rejected
+from meandro.analysis.evidence.pairs import pair_levels
+from meandro.analysis.night import fit_night, measure_night
+from meandro.analysis.settings import AnalysisSettings, WindowSettings
+from meandro.analysis.turbulence.one_window import FEWEST_BLOCKS
+from meandro.analysis.turbulence.planar import fit_plane, wind_means
+from meandro.analysis.turbulence.rotation import Plane
+from meandro.analysis.windows import window_starts
+from meandro.arrays import BoolArray
+from meandro.config import Location
+from meandro.notebook.frames import Frame
+from meandro.notebook.inputs import ConfigLike, Data, Inputs, checked_inputs
+from meandro.notebook.result import Analysis, Detail
+from meandro.notebook.workers import Workers
+from meandro.process import usable_cores
+from meandro.project.indexes import FileSet, index_levels, require_samples
+from meandro.project.nights import DAY, darkness, noon_of
+from meandro.results.account import Account
+from meandro.sonic.catalogue.entries import Span
+from meandro.sonic.record import read_selections
+from meandro.sonic.settings import LoggerClock
+
+_SHORTER_WINDOWS = (60, 30, 20, 15, 10, 5, 2, 1)  # min
+_SLOW_TO_READ = 20e6  # bytes; long enough for a worker to get ready meanwhile
+
+
+@dataclass(frozen=True)
+class _Day:
+    """The windows from one noon to the next, and the night among them."""
+
+    evening: str
+    starts: list[datetime]
+    end: datetime  # of the last window
+    at_night: BoolArray
+    night: tuple[datetime, datetime]
+    period: tuple[datetime, datetime]  # that holds the samples of the windows and of the night
 
 
 def analyse(
     data: Data | None = None, *, config: ConfigLike | None = None, curves: bool = True, **options: Any
 ) -> Analysis:
-    """Measure and fit every window, and search each night, from noon to noon, for periodic episodes.
+    """Measure and fit every window, and search each night for periodic episodes.
 
     `data` is a raw file, a folder or a list of them; a Dataset from `read`; or a DataFrame over time with
     u and v, or speed and direction, and perhaps w and ts (m/s, degrees, K or °C).
 
     The options are the flags of `meandro fit`: window, step, detrend, split, rotation, despike, height,
-    displacement_height, utc_offset, timezone, azimuth, north_offset, low_wind, wandering_limit, C0, beta,
-    temperature, and those of `read`. For several levels give lists, as in sonic=["2m", "4m"], height=[2, 4].
+    displacement_height, latitude, longitude, utc_offset, timezone, azimuth, north_offset, low_wind,
+    wandering_limit, C0, beta, temperature, and those of `read`. For several levels give lists, as in
+    sonic=["2m", "4m"], height=[2, 4].
+
+    A night runs from sunset to sunrise if the place and the clock are known, and else from noon to noon.
 
     `config` is a project's folder, its config file, or a dict with that file's sections. It gives all
     settings, the levels and their history, and the data if none is given. The options win over it.
 
     With `curves=False` only the tables are kept, and a long campaign needs little memory.
     """
-    result = carry_out(request_for(data, config, options), curves=curves)
+    result = analyse_inputs(checked_inputs(data, config, options), curves=curves)
     for message in (*result.unreadable, *result.warnings):
         warnings.warn(message, stacklevel=2)
     return result
+
+
+def analyse_inputs(inputs: Inputs, *, curves: bool, processes: int = 1) -> Analysis:
+    """Read and measure each night here, and fit it here or in one of so many other `processes`."""
+    levels, clock = inputs.levels, inputs.location.clock()
+    summaries, pairs, details = [], {}, []
+    with Workers(processes) as workers:
+        paths = {path for level in inputs.files for path in level.paths}
+        if sum(path.stat().st_size for path in paths if path.is_file()) > _SLOW_TO_READ:
+            workers.start(1)
+        source = (
+            _Files(inputs.files, clock) if inputs.record is None else Frame(inputs.record, clock, inputs.make)
+        )
+        days = list(_days(source.spans, levels[0].windows, inputs.location))
+        planes = _planes(source, days, levels)
+
+        def measure(day: _Day) -> tuple[_Day, list[xr.Dataset]]:
+            each_level = zip(source.read(*day.period), levels, planes, strict=True)
+            return day, [
+                measure_night(record, day.starts, level, plane, day.night)
+                for record, level, plane in each_level
+            ]
+
+        if len(days) > 1:
+            workers.start(len(days))
+        for (day, measured), fitted in workers.map(partial(_fit, levels, curves), map(measure, days)):
+            summaries += [summary(fits, day.evening) for fits in fitted]
+            if len(levels) > 1:
+                pairs[day.evening] = pair_levels(fitted)
+            if curves:
+                details += [Detail(day.evening, *each) for each in zip(measured, fitted, strict=True)]
+
+    rows, accounts = join_rows(summaries, pairs), [Account.of(each.attrs) for each in summaries]
+    rate = max(rows.sampling_rate.fillna(0).max().item(), 1e-9)
+    return Analysis(
+        rows,
+        details,
+        assumed=[*inputs.assumed, *dict.fromkeys(text for account in accounts for text in account.assumed)],
+        faults=[*dict.fromkeys(sentence for account in accounts for sentence in account.warnings)],
+        rejections=all_rejected(rows, _shorter_window(source.spans, rate, levels[0])),
+        unreadable=source.unreadable,
+        simulated=any(account.is_simulated for account in accounts),
+    )
+
+
+class _Files:
+    """Raw files as a source of records, as a `Frame` is of one in memory."""
+
+    def __init__(self, levels: Sequence[FileSet], clock: LoggerClock) -> None:
+        self._indexes = index_levels(levels, clock, usable_cores())
+        self.spans = [span for index in self._indexes for span in index.spans()]
+        if not self.spans:
+            require_samples(self._indexes[0])
+        self.unreadable = [*dict.fromkeys(bad.error for index in self._indexes for bad in index.unreadable)]
+
+    def read(self, start: datetime, end: datetime) -> list[xr.Dataset]:
+        """Each level's record from `start` up to `end`."""
+        return read_selections([index.select(start, end) for index in self._indexes])
+
+
+def _fit(
+    levels: Sequence[AnalysisSettings], curves: bool, work: tuple[_Day, list[xr.Dataset]]
+) -> list[xr.Dataset]:
+    day, measured = work
+    both = zip(measured, levels, strict=True)
+    return [fit_night(windows, level, at_night=day.at_night, curves=curves) for windows, level in both]
+
+
+def _days(spans: Sequence[Span], windows: WindowSettings, location: Location) -> Iterator[_Day]:
+    """Under the midnight sun, a day's night is empty."""
+    noon, length = noon_of(location), timedelta(seconds=windows.length)
+    # A window belongs where its middle lies, as in a project; with no sun to follow, where it begins.
+    anchor = length / 2 if location.is_located else timedelta()
+    every = sorted({start for span in spans for start in window_starts(span.start, span.end, windows)})
+    for evening, group in groupby(every, key=lambda start: (start + anchor - noon).date()):
+        starts, dusk = list(group), datetime.combine(evening, time()) + noon
+        dawn, begin, end = dusk + DAY, starts[0], starts[-1] + length
+        if location.is_located:
+            dusk, dawn = darkness(evening, location) or (dusk, dusk)
+        # Some of the night's samples may lie in a window of another day.
+        early = any(span.start < begin and dusk < span.end for span in spans)
+        late = any(span.start < dawn and end < span.end for span in spans)
+        period = min(begin, dusk) if early else begin, max(end, dawn) if late else end
+        at_night = np.array([dusk <= start + anchor < dawn for start in starts])
+        yield _Day(evening.isoformat(), starts, end, at_night, (dusk, dawn), period)
+
+
+def _planes(
+    source: _Files | Frame, days: Sequence[_Day], levels: Sequence[AnalysisSettings]
+) -> Sequence[Plane | None]:
+    """A planar rotation must see all nights before it can turn any."""
+    if levels[0].rotation.method != "planar":
+        return [None] * len(levels)
+    nights = [[*map(wind_means, source.read(day.starts[0], day.end), levels)] for day in days]
+    return [
+        fit_plane(means, [change.start for change in level.changes])
+        for means, level in zip(zip(*nights, strict=True), levels, strict=True)
+    ]
+
+
+def _shorter_window(spans: Sequence[Span], rate: float, settings: AnalysisSettings) -> str | None:
+    """The longest usual length, below the present one, at which some window would hold enough samples."""
+    screening = settings.screening
+    for minutes in _SHORTER_WINDOWS:
+        windows, length = WindowSettings(length=60 * minutes), timedelta(minutes=minutes)
+        needed = max(
+            screening.min_coverage * windows.length, windows.length - screening.max_gap, FEWEST_BLOCKS / rate
+        )
+        if windows.length < settings.windows.length and any(
+            (min(span.end, start + length) - max(span.start, start)).total_seconds() >= needed
+            for span in spans
+            for start in window_starts(span.start, min(span.end, span.start + 2 * length), windows)
+        ):
+            return f"{minutes}min"
+    return None

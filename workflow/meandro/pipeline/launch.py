@@ -18,9 +18,9 @@ import psutil
 from meandro import bundled
 from meandro.errors import MeandroError
 from meandro.pipeline.jobs.pool import WorkerPool
-from meandro.pipeline.project import layout
-from meandro.pipeline.project.plan import RunOptions, logged_error
 from meandro.process import tune_for_short_jobs, usable_workers
+from meandro.project import layout
+from meandro.project.plan import RunOptions, logged_error
 
 # The project's own lock replaces Snakemake's, which would outlive a killed run.
 _ALWAYS = ("--scheduler", "greedy", "--nolock", "--rerun-incomplete", "--nocolor", "--keep-going")

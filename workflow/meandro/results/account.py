@@ -4,10 +4,12 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import datetime
+from pathlib import PurePath
 from typing import Any
 
 from meandro.errors import MeandroError
 
+SIMULATED_PREFIX = "TOA5_simulated_"  # of the demo's files
 STORED_AS = ("input_files", "reading", "excluded", "repeats", "frame")
 _FRAME = ("utc_offset", "make", "stated_north_offset")
 # Degrees clockwise from a sonic's own mark to the +v axis of its record. The manual shows each of them.
@@ -63,6 +65,11 @@ class Account:
     utc_offset: float | None = None  # hours, of the record's times, if the files or the caller say
     make: str = ""  # a key of MARK_TO_V, or "" if unknown
     stated_north_offset: float | None = None  # degrees, by the files' metadata or their direction column
+
+    @property
+    def is_simulated(self) -> bool:
+        """Whether any of the files is one that meandro generated."""
+        return any(PurePath(file.name).name.startswith(SIMULATED_PREFIX) for file in self.files)
 
     def north_offset(self, azimuth: float | None = None) -> float:
         """Degrees from true north to +v, if the sonic's mark points to `azimuth`, or else as the files say.

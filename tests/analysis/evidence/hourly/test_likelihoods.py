@@ -8,8 +8,8 @@ from scipy.optimize import minimize, minimize_scalar
 from scipy.special import kv
 
 from benchmarks.simulated_hours import faf, fast_turbulence, with_gap
+from meandro.analysis.evidence.hourly.assessment import fit_faf
 from meandro.analysis.evidence.hourly.contrasts import periodogram
-from meandro.analysis.evidence.hourly.fits import fit_faf
 from meandro.analysis.evidence.hourly.likelihood import (
     deviance,
     exact_deviance,

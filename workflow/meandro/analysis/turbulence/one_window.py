@@ -10,9 +10,8 @@ from meandro.analysis.screening.quality import Screened, in_sector, screen, shap
 from meandro.analysis.settings import SCALARS, AnalysisSettings, ScreeningSettings, WindowSettings
 from meandro.analysis.turbulence import spectra
 from meandro.analysis.turbulence.correlation import sample_acf
-from meandro.analysis.turbulence.moments import detrended, moments
+from meandro.analysis.turbulence.moments import detrended, moments, slow_motion, split_at
 from meandro.analysis.turbulence.rotation import NO_PLANE, Tilt, compass_direction, rotation_matrix
-from meandro.analysis.turbulence.slow_motion import slow_motion, split_at
 from meandro.analysis.turbulence.trace import block_seconds, block_signals
 from meandro.analysis.windows import WIND, Clock, Samples
 from meandro.arrays import FloatArray

@@ -99,7 +99,7 @@ def block_signals(samples: Samples, edges: FloatArray, north_offset: float) -> d
     """`SIGNALS` between `edges` (s): the slow wind on geographic axes, Ts, and the variance left out."""
     clock = samples.clock
     u, v, ts = clock.means(samples.stack("u", "v", "ts"), edges)
-    variance = clock.means(np.square(samples.stack("u", "v")).sum(axis=0), edges) - (u**2 + v**2)
+    variance = clock.means((samples.stack("u", "v") ** 2).sum(axis=0), edges) - (u**2 + v**2)
     east, north = east_and_north(u, v, north_offset)
     return {"east": east, "north": north, "ts": ts, "variance": variance.clip(0)}
 

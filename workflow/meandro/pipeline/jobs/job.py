@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any, get_origin
 
 from meandro.errors import MeandroError, describe_os_error
-from meandro.pipeline.project import layout, locks
 from meandro.process import measured
+from meandro.project import layout, locks
 
-_HOMES = {"wind_means": "plane", **dict.fromkeys(("sunset_run", "sunset_figures", "demo_data"), "examples")}
-_HOMES |= dict.fromkeys((*layout.NIGHT_RESULTS, "pairs"), "night")
+_HOMES = dict.fromkeys(("sunset_run", "sunset_figures", "demo_data"), "examples")
+_HOMES |= dict.fromkeys((*layout.NIGHT_RESULTS, "wind_means", "plane", "pairs"), "night")
 
 
 def run_job(stage: str, *words: str) -> int:

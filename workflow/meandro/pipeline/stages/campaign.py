@@ -10,10 +10,10 @@ import xarray as xr
 from meandro.analysis.campaign import join_nights, summary
 from meandro.analysis.cautions import cautions
 from meandro.dispersion.night.campaign import concentrations_table, sum_up
-from meandro.pipeline.project.layout import Layout
-from meandro.pipeline.project.notices import grouped, with_config_keys
-from meandro.pipeline.project.plan import Plan, Summary, explain
 from meandro.pipeline.stages import Excerpt
+from meandro.project.layout import Layout
+from meandro.project.notices import grouped, with_config_keys
+from meandro.project.plan import Plan, Summary, explain
 from meandro.report.pages.campaign import write_campaign_page
 from meandro.results import netcdf
 from meandro.results.account import Account, InputFile

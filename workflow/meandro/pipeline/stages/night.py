@@ -1,4 +1,4 @@
-"""A night's stages. Each may be a process of its own, and imports only what it uses."""
+"""A night's stages, and a planar fit's. Each may be a process of its own, and imports only what it uses."""
 
 import json
 from pathlib import Path
@@ -7,15 +7,18 @@ import xarray as xr
 
 from meandro.analysis.settings import AnalysisSettings
 from meandro.config import Nights
-from meandro.pipeline.project.layout import NIGHT_RESULTS, PAIRS, Layout
+from meandro.errors import MeandroError
 from meandro.pipeline.stages import Excerpt
+from meandro.project.layout import NIGHT_RESULTS, PAIRS, Layout
+from meandro.project.nights import PLANE_MARGIN, Night
+from meandro.project.plan import Plan
 from meandro.results import netcdf
 from meandro.results.clocks import utc_offset_of, with_clocks
+from meandro.results.whole_files import write_text
 
 
 def ingest(selection: Path, output: list[Path], settings: Excerpt) -> None:
     """Put the night's samples on one regular time axis, for each level."""
-    from meandro.demo.santarem import is_simulated
     from meandro.sonic.catalogue.index import Selection
     from meandro.sonic.record import read_selections
 
@@ -24,7 +27,7 @@ def ingest(selection: Path, output: list[Path], settings: Excerpt) -> None:
     attrs = planned["night"]
     if Nights(**settings["nights"]).are_daytime:
         attrs["daytime"] = 1
-    if any(is_simulated(file.name) for record in records for file in record.attrs["account"].files):
+    if any(record.attrs["account"].is_simulated for record in records):
         attrs["simulated"] = "These data were generated from a seed. Nothing here was measured."
     for record, path in zip(records, output, strict=True):
         offset = record.attrs["account"].utc_offset
@@ -34,15 +37,39 @@ def ingest(selection: Path, output: list[Path], settings: Excerpt) -> None:
         netcdf.write(netcdf.with_provenance(record, "Sonic record", settings), path)
 
 
+def wind_means(record: Path, output: Path, level: str, settings: Excerpt) -> None:
+    """One night's block means of the unrotated wind."""
+    from meandro.analysis.turbulence import planar
+
+    samples = netcdf.load(record)
+    night = Night.from_attrs(samples.attrs)
+    near = samples.sel(time=slice(night.start - PLANE_MARGIN, night.end + PLANE_MARGIN))
+    netcdf.write(planar.wind_means(near, _analysis_settings(settings, level)), output)
+
+
+def plane(output: Path, level: str, layout: Layout, settings: Excerpt, failed: dict[str, str]) -> None:
+    """The plane of a level's mean winds, for each period between its changes."""
+    from meandro.analysis.turbulence import planar
+
+    nights = Plan.load(layout.plan).nights_without(failed)
+    means = [netcdf.load(Path(layout.wind_means(night, level))) for night in nights]
+    try:
+        fitted = planar.fit_plane(
+            means, [change.start for change in _analysis_settings(settings, level).changes]
+        )
+    except MeandroError as error:
+        raise MeandroError(f"level {level}: " * bool(layout.levels) + str(error)) from None
+    write_text(output, fitted.model_dump_json(indent=1))
+
+
 def autocorrelate(
     record: Path, output: Path, level: str, settings: Excerpt, plane: Path | None = None
 ) -> None:
     """Screen and rotate each window, and compute its statistics, autocorrelations and spectra."""
     from meandro.analysis.night import measure_night
     from meandro.analysis.turbulence.rotation import Plane
-    from meandro.pipeline.project.nights import Night
 
-    samples, chosen = netcdf.load(record), analysis_settings(settings, level)
+    samples, chosen = netcdf.load(record), _analysis_settings(settings, level)
     tilt = Plane.model_validate_json(plane.read_bytes()) if plane else None
     night = Night.from_attrs(samples.attrs)
     starts = night.window_starts(chosen.windows)
@@ -57,7 +84,7 @@ def fit(autocorrelations: Path, output: Path, level: str, settings: Excerpt) -> 
     from meandro.analysis.night import fit_night
 
     windows = netcdf.load(autocorrelations)
-    result = fit_night(windows, analysis_settings(settings, level))
+    result = fit_night(windows, _analysis_settings(settings, level))
     _store(result, "Fits of the correlation models", settings, windows, output)
 
 
@@ -120,7 +147,7 @@ def report(
     )
 
 
-def analysis_settings(settings: Excerpt, level: str) -> AnalysisSettings:
+def _analysis_settings(settings: Excerpt, level: str) -> AnalysisSettings:
     """A stage's part of the config, as the analysis takes it."""
     sections = {name: values for name, values in settings.items() if name != "site"}
     return AnalysisSettings.model_validate({**sections, **settings.get("site", {}), "level": level})

@@ -9,8 +9,16 @@ from scipy.special import logsumexp
 
 from meandro.analysis.evidence.episodes import chance
 from meandro.analysis.evidence.episodes.pieces import Pieces, Stretch, frames
-from meandro.analysis.evidence.episodes.pools import INTERVAL, Profile, Spectra
-from meandro.analysis.evidence.episodes.runs import LEAST_SHARE, SCALES, VIEW_WEIGHTS, VIEWS, Runs
+from meandro.analysis.evidence.episodes.runs import (
+    INTERVAL,
+    LEAST_SHARE,
+    SCALES,
+    VIEW_WEIGHTS,
+    VIEWS,
+    Profile,
+    Runs,
+    Spectra,
+)
 from meandro.analysis.evidence.episodes.smoothing import find_smoothing, lacks_hourly_means
 from meandro.analysis.evidence.episodes.spectra import Design
 from meandro.analysis.turbulence.trace import Trace, hourly_mean

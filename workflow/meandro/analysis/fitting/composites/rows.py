@@ -50,7 +50,7 @@ def composite_row(fits: xr.Dataset, windows: BoolArray, components: Sequence[str
     return xr.Dataset(row, {"composite_lag": lags})
 
 
-def campaign_composites(campaign: xr.Dataset, C0: float, beta: float) -> xr.Dataset:
+def campaign_composites(campaign: xr.Dataset, C0: float, beta: float) -> dict[str, dict[str, np.ndarray]]:
     """The tables `composites` and `spectra`, from all nights' windows of one level."""
     rows, spectra = [], []
     for chosen, component in product(window_classes(campaign), COMPONENTS):
@@ -89,13 +89,10 @@ def campaign_composites(campaign: xr.Dataset, C0: float, beta: float) -> xr.Data
     blank = dict.fromkeys(SPECTRA, math.nan) | {
         key: value for key, value in rows[0].items() if key in SPECTRA
     }
-    return xr.Dataset(
-        {f"composites_{key}": ("composites", [row[key] for row in rows]) for key in rows[0]}
-        | {
-            f"spectra_{key}": ("spectra", np.array([row[key] for row in (blank, *spectra)])[1:])
-            for key in blank
-        }
-    )
+    return {
+        "composites": {key: np.array([row[key] for row in rows]) for key in rows[0]},
+        "spectra": {key: np.array([row[key] for row in (blank, *spectra)])[1:] for key in blank},
+    }
 
 
 def status(ensemble: Ensemble | None, found: Estimate) -> str:

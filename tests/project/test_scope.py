@@ -6,9 +6,9 @@ import yaml
 from meandro import MeandroError
 from meandro.config import Nights, load_config
 from meandro.pipeline.jobs.job import encoded
-from meandro.pipeline.project.config_text import assumptions, render
-from meandro.pipeline.project.notices import grouped, with_config_keys
-from meandro.pipeline.project.scope import excerpt, layout_of
+from meandro.project.config_text import assumptions, render
+from meandro.project.notices import grouped, with_config_keys
+from meandro.project.scope import excerpt, layout_of
 
 LEVELS = [{"name": "top", "height": 30, "path": "b"}, {"name": "low", "height": 2, "path": "a"}]
 

@@ -12,18 +12,20 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 import xarray as xr
-from pydantic import ValidationError
 
 from meandro.analysis.settings import AnalysisSettings
-from meandro.config import Config, Level, load_config
+from meandro.config import Config, Level, Location, load_config
 from meandro.errors import MeandroError
-from meandro.flags import flag, levels_from
-from meandro.notebook.files import FileSet, files_of_levels, named_files, sonics_in
-from meandro.pipeline.project import layout
-from meandro.pipeline.project.config_text import assumptions
-from meandro.settings import Settings, cause_of, validate
+from meandro.flags import flag, levels_from, settings_from
+from meandro.project import layout
+from meandro.project.config_text import assumptions
+from meandro.project.indexes import FileSet
+from meandro.project.raw import list_raw_files, require_raw_files
+from meandro.settings import Settings, validate
+from meandro.sonic.catalogue.folders import find_files
+from meandro.sonic.catalogue.index import build_index
 from meandro.sonic.record import PathLike
-from meandro.sonic.settings import LoggerClock, ReadOptions
+from meandro.sonic.settings import ReadOptions
 
 Data: TypeAlias = PathLike | Iterable[PathLike] | xr.Dataset | pd.DataFrame
 ConfigLike = PathLike | Mapping[str, Any]
@@ -38,7 +40,7 @@ KEYS = {
             "windows": ("step", "detrend", "split"),
             "screening": ("despike",),
             "rotation": ("azimuth", "north_offset"),
-            "site": ("height", "displacement_height", "utc_offset", "timezone"),
+            "site": ("height", "displacement_height", *Location.model_fields),
             "fit": ("low_wind", "wandering_limit", "C0", "beta", "temperature"),
             "data": tuple(ReadOptions.model_fields),
         }.items()
@@ -46,23 +48,23 @@ KEYS = {
     },
 }
 _OF_A_LEVEL = ("sonic", "height", "azimuth", "north_offset")
-# Every window is fitted, so the config's nights do not count, and need no coordinates.
+# Every window is fitted, so the config's `nights` do not count, and need no coordinates.
 _ANY_TIME = {"nights": {"start": "12:00", "end": "12:00"}}
 
 
 @dataclass(frozen=True)
-class Request:
+class Inputs:
     """The settings of each level, from the lowest up, and either its files or the one record in memory."""
 
     levels: Sequence[AnalysisSettings]
-    clock: LoggerClock
+    location: Location
     files: Sequence[FileSet] = ()
     record: xr.Dataset | pd.DataFrame | None = None
     make: str | None = None  # of the sonic of the `record`, as its option spells it
     assumed: Sequence[str] = ()  # by the config
 
 
-def request_for(data: Data | None, given_config: ConfigLike | None, options: Mapping[str, Any]) -> Request:
+def checked_inputs(data: Data | None, given_config: ConfigLike | None, options: Mapping[str, Any]) -> Inputs:
     """Check all that was given. An option that is None was not given."""
     _refuse_unknown(options)
     options = {name: _plain(value) for name, value in options.items() if value is not None}
@@ -79,7 +81,7 @@ def request_for(data: Data | None, given_config: ConfigLike | None, options: Map
     record = data if isinstance(data, xr.Dataset | pd.DataFrame) else None
     if data is None and given_config is None:
         raise MeandroError("There is nothing to analyse. Give files, a Dataset, a DataFrame or a config.")
-    paths = None if data is None or isinstance(data, xr.Dataset | pd.DataFrame) else named_files(data)
+    paths = None if data is None or isinstance(data, xr.Dataset | pd.DataFrame) else _named_files(data)
     if record is not None:
         _refuse_reading_options(config, [*options, *of_a_level])
 
@@ -89,17 +91,20 @@ def request_for(data: Data | None, given_config: ConfigLike | None, options: Map
         config = validate(Config, dict(config) | {"levels": levels}, "the levels")
     else:
         config = _revised(config, of_the_site | of_a_level)
+    if {"latitude", "longitude"} & of_the_site.keys() and None in (
+        config.site.longitude,
+        config.site.utc_offset,
+    ):
+        raise MeandroError("Nights that follow the sun need a longitude, and a utc_offset or a timezone.")
     has_height = bool(config.levels) or states_height or "height" in of_a_level
     settings = [config.analysis(level) for level in config.levels_in_use()]
     settings = [each if has_height else each.model_copy(update={"height": None}) for each in settings]
     assumed = assumptions(config, text)[""] if has_height and text else []
     if record is not None:
-        return Request(settings, config.site.clock(), record=record, make=config.data.make, assumed=assumed)
-    files = files_of_levels(config, paths, project)
+        return Inputs(settings, config.site, record=record, make=config.data.make, assumed=assumed)
+    files = _files_of_levels(config, paths, project)
     read = [(level, own) for level, own in zip(settings, files, strict=True) if own.paths]
-    return Request(
-        [level for level, _ in read], config.site.clock(), [own for _, own in read], assumed=assumed
-    )
+    return Inputs([level for level, _ in read], config.site, [own for _, own in read], assumed=assumed)
 
 
 def _refuse_unknown(options: Iterable[str]) -> None:
@@ -146,7 +151,7 @@ def _levels(
     """Those that the options spell, if more than one. Where `all` finds just one sonic, it is taken out."""
     labels: Sequence[str] = ()
     if of_a_level.get("sonic") == "all":
-        labels = sonics_in(files_of_levels(config, paths, project)[0])
+        labels = _sonics_in(_files_of_levels(config, paths, project)[0])
         if len(labels) < 2:
             del of_a_level["sonic"]
     as_flags = {name: str(of_a_level[name]) if name in of_a_level else None for name in _OF_A_LEVEL}
@@ -164,13 +169,60 @@ def _revised(config: Config, options: Mapping[str, Any]) -> Config:
 
 def _revised_section(section: Settings, options: Mapping[str, Any]) -> Settings:
     values = section.model_dump(exclude_unset=True)
-    for rivals in ({"azimuth", "north_offset"}, {"utc_offset", "timezone"}):
-        if rivals & options.keys():
-            values = {key: value for key, value in values.items() if key not in rivals}
-    try:
-        return section.model_validate(values | {KEYS[name][1]: value for name, value in options.items()})
-    except ValidationError as error:
-        fault = error.errors()[0]
-        culprits = [name for name in options if (KEYS[name][1],) == fault["loc"][:1]] or options
-        written = " ".join(f"{flag(name)} {options[name]}" for name in culprits)
-        raise MeandroError(f"{written}: {cause_of(fault)}.") from None
+    for alternatives in ({"azimuth", "north_offset"}, {"utc_offset", "timezone"}):
+        if alternatives & options.keys():
+            values = {key: value for key, value in values.items() if key not in alternatives}
+    return settings_from(
+        Namespace(**options), type(section), {KEYS[name][1]: name for name in options}, values
+    )
+
+
+def _named_files(named: PathLike | Iterable[PathLike]) -> list[Path]:
+    """The files that these names of files and folders stand for."""
+    names = list(named) if isinstance(named, Iterable) and not isinstance(named, str) else [named]
+    if not names or not all(isinstance(name, str | os.PathLike) for name in names):
+        raise MeandroError(
+            "The data should be files, folders, a Dataset, or a DataFrame of u and v over time. "
+            "For one series alone, use meandro.fit."
+        )
+    paths: list[Path] = []
+    for path in (Path(name).expanduser() for name in names):
+        if path.is_dir():
+            matches = find_files(path)
+        else:  # Windows shells leave wildcards to the program
+            matches = [path] if path.exists() else sorted(path.parent.glob(path.name))
+        if not matches:
+            raise MeandroError(f"{path} {'holds no raw files' if path.is_dir() else 'does not exist'}.")
+        paths += matches
+    return list(dict.fromkeys(paths))
+
+
+def _files_of_levels(config: Config, given: Sequence[Path] | None, project: Path) -> list[FileSet]:
+    """For each level, its share of the `given` files, or else all that the config gives it."""
+    sources = [config.data_of(level) for level in config.levels_in_use()]
+    if given is None:
+        raws = require_raw_files(sources, project)
+        return [FileSet(tuple(raw.paths), each.options()) for each, raw in zip(sources, raws, strict=True)]
+    if len({(each.path, each.pattern) for each in sources}) == 1:
+        return [FileSet(tuple(given), each.options()) for each in sources]
+    real = {path: path.resolve() for path in given}
+    owned = [{path.resolve() for path in list_raw_files(each, project).paths} for each in sources]
+    if strays := [path for path in given if not any(real[path] in own for own in owned)]:
+        folders = ", ".join(dict.fromkeys(str(project / each.path) for each in sources))
+        raise MeandroError(
+            f"{strays[0]} is none of the levels' files, which lie in {folders}. "
+            "Name files from there, or leave the config out."
+        )
+    return [
+        FileSet(tuple(path for path in given if real[path] in own), each.options())
+        for each, own in zip(sources, owned, strict=True)
+    ]
+
+
+def _sonics_in(files: FileSet) -> list[str]:
+    """The labels in the first file that holds any wind, if it holds several sonics."""
+    for path in files.paths:
+        index = build_index([path], files.options.for_sonic(None))
+        if index.sonics or index.files:
+            return index.sonics
+    return []

@@ -6,8 +6,8 @@ from itertools import takewhile
 from typing import Any
 
 from meandro.config import Config, Level
-from meandro.pipeline.project.layout import Layout
-from meandro.pipeline.project.nights import PLANE_MARGIN, margin, night_of
+from meandro.project.layout import Layout
+from meandro.project.nights import PLANE_MARGIN, margin, night_of
 
 _PLACE = ("site.latitude", "site.longitude", "site.utc_offset", "site.timezone")
 _HEIGHTS = ("site.height", "site.displacement_height")

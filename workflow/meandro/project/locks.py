@@ -6,7 +6,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from meandro.pipeline.project import layout
+from meandro.project import layout
 
 WAITING = "Another run is at work in this project. Waiting for it to end…"
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 import xarray as xr
 
-from meandro.analysis.campaign import join, level_table, with_composites
+from meandro.analysis.campaign import join, level_tables, with_composites
 from meandro.errors import MeandroError
 from meandro.results.netcdf import describe
 from meandro.results.tables import fits_table, joined_table, stored_table, windows_table
@@ -69,6 +69,13 @@ class Detail:
         return self.fits.drop_dims(_OF_A_NIGHT)
 
 
+def _table(name: str, source: str, description: str) -> cached_property[pd.DataFrame]:
+    """A table that lies in the dataset under the attribute `source`."""
+    table = cached_property(lambda analysis: stored_table(getattr(analysis, source), name))
+    table.__doc__ = description
+    return table
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
     """The tables have the columns of the CSV files. Each is made when it is first asked for."""
@@ -100,44 +107,21 @@ class Analysis:
         """Each fit beside its window's columns, as `meandro fit` writes it."""
         return joined_table(self.rows)
 
-    @cached_property
-    def nights(self) -> pd.DataFrame:
-        """A row for each night and level."""
-        return stored_table(self.rows, "nights")
-
-    @cached_property
-    def episodes(self) -> pd.DataFrame:
-        """A row for each episode."""
-        return stored_table(self.rows, "episodes")
-
-    @cached_property
-    def composites(self) -> pd.DataFrame:
-        """A row for each level, class, component and model."""
-        return stored_table(self._composites, "composites")
-
-    @cached_property
-    def spectra(self) -> pd.DataFrame:
-        """The mean spectra of the composites' classes."""
-        return stored_table(self._composites, "spectra")
+    nights = _table("nights", "rows", "A row for each night and level.")
+    episodes = _table("episodes", "rows", "A row for each episode.")
+    composites = _table("composites", "_composites", "A row for each level, class, component and model.")
+    spectra = _table("spectra", "_composites", "The mean spectra of the composites' classes.")
+    wandering = _table("wandering", "_by_level", "How far the windows wandered, for each level and class.")
+    scales = _table("scales", "_by_level", "The multiresolution spectra, for each level, class and quantity.")
+    campaign = _table("campaign", "_by_level", "A row for each level: its totals and tests over all nights.")
 
     @cached_property
     def _composites(self) -> xr.Dataset:
         return with_composites(self.rows)
 
     @cached_property
-    def wandering(self) -> pd.DataFrame:
-        """A row for each level and class of wind speed or stability: how far its windows wandered."""
-        return stored_table(level_table(self.rows, "wandering"), "wandering")
-
-    @cached_property
-    def scales(self) -> pd.DataFrame:
-        """A row for each level, class, quantity and time scale of the multiresolution spectra."""
-        return stored_table(level_table(self.rows, "scales"), "scales")
-
-    @cached_property
-    def campaign(self) -> pd.DataFrame:
-        """A row for each level, with its totals and its tests over all nights."""
-        return stored_table(level_table(self.rows, "campaign"), "campaign")
+    def _by_level(self) -> xr.Dataset:
+        return level_tables(self.rows)
 
     @cached_property
     def pairs(self) -> pd.DataFrame:

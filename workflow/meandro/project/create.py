@@ -6,7 +6,7 @@ from pathlib import Path
 from meandro import bundled
 from meandro.config import Config
 from meandro.errors import MeandroError
-from meandro.pipeline.project import config_text, layout
+from meandro.project import config_text, layout
 from meandro.results.whole_files import write_text
 
 _SNAKEFILE = '''\

@@ -2,7 +2,7 @@ import errno
 
 import pytest
 
-from meandro.pipeline.project import locks
+from meandro.project import locks
 
 fcntl = pytest.importorskip("fcntl")
 

@@ -1,9 +1,10 @@
 """When each night begins and ends on the logger's clock."""
 
-from collections.abc import Mapping
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from astral import Observer
 from astral.sun import elevation
@@ -12,6 +13,10 @@ from meandro.analysis.settings import WindowSettings
 from meandro.analysis.windows import starts_within
 from meandro.config import Location, Nights
 
+if TYPE_CHECKING:
+    from meandro.sonic.catalogue.entries import Span
+
+MIN_OVERLAP = timedelta(seconds=1)  # a file's closing sample alone makes no night
 DAY = timedelta(days=1)
 PLANE_MARGIN = timedelta(minutes=30)  # beyond each end of a night, half-hours still count for a planar fit
 SUNSET_ELEVATION = -0.833  # degrees: refraction at the horizon plus the sun's radius
@@ -60,9 +65,31 @@ def night_of(evening: date, nights: Nights, location: Location) -> Night | None:
     return Night(evening.isoformat(), start, end, sunset)
 
 
+def nights_with_samples(spans: Sequence["Span"], nights: Nights, location: Location) -> Iterator[Night]:
+    """The nights, in order, that any of the sorted `spans` reaches into."""
+    evenings = {
+        span.start.date() + days * DAY
+        for span in spans
+        for days in range(-2, (span.end.date() - span.start.date()).days + 1)
+    }
+    ends = [span.end for span in spans]
+    for evening in sorted(evenings):
+        if night := night_of(evening, nights, location):
+            first = bisect_right(ends, night.start + MIN_OVERLAP)
+            if first < len(spans) and spans[first].start < night.end - MIN_OVERLAP:
+                yield night
+
+
 def margin(windows: WindowSettings) -> timedelta:
     """How far a night's record reaches beyond it. With this floor, windows of up to two hours share one."""
     return max(timedelta(hours=1), timedelta(seconds=windows.length / 2))
+
+
+def noon_of(location: Location) -> timedelta:
+    """The time of day of the mean sun's noon on the logger's clock; 12:00 if that is not known."""
+    if location.longitude is None or location.utc_offset is None:
+        return DAY / 2
+    return timedelta(seconds=round((12 - location.longitude / 15 + location.utc_offset) % 24 * 3600))
 
 
 def darkness(evening: date, location: Location) -> tuple[datetime, datetime] | None:
@@ -88,7 +115,6 @@ def darkness(evening: date, location: Location) -> tuple[datetime, datetime] | N
             dark, light = (middle, light) if is_dark(middle) else (dark, middle)
         return dark.replace(microsecond=0)
 
-    noon_hour = (12 - location.longitude / 15 + location.utc_offset) % 24
-    noon = datetime.combine(evening, time()) + timedelta(seconds=round(noon_hour * 3600))
+    noon = datetime.combine(evening, time()) + noon_of(location)
     midnight = noon + DAY / 2
     return (edge(midnight, noon), edge(midnight, noon + DAY)) if is_dark(midnight) else None

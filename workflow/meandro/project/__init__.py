@@ -1,4 +1,4 @@
 """A project folder: a config in; its layout, raw files, nights, plan and locks out.
 
-Start in `layout`.
+Start in `layout`. Both `pipeline` and `notebook` build on it.
 """

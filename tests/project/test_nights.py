@@ -6,7 +6,7 @@ from astral.sun import sunrise, sunset
 
 from meandro.analysis.settings import WindowSettings
 from meandro.config import Location, Nights
-from meandro.pipeline.project.nights import night_of
+from meandro.project.nights import night_of
 
 SANTAREM = Location(latitude=-3.01, longitude=-54.54, utc_offset=-4)
 SVALBARD = Location(latitude=78.2, longitude=15.6, utc_offset=1)

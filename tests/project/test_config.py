@@ -3,7 +3,7 @@ import pytest
 from meandro import MeandroError
 from meandro.config import load_config
 from meandro.demo import santarem
-from meandro.pipeline.project.config_text import render
+from meandro.project.config_text import render
 
 HOURS = "nights: {start: 18:00, end: 06:00}\n"
 
