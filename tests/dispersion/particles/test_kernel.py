@@ -7,7 +7,9 @@ from scipy.special import chdtrc, ndtr
 from benchmarks import kernel as benchmark
 from meandro.dispersion.cases.run import run_case
 from meandro.dispersion.cases.settings import load_case
-from meandro.models import Exponential, model_named
+from meandro.dispersion.particles.scenario import Process
+from meandro.errors import MeandroError
+from meandro.models import FAF, Exponential, model_named
 from tests.dispersion.example_cases import STABLE, SUNSET, UNIFORM, plume, puff, varied
 
 
@@ -154,3 +156,12 @@ def test_the_benchmarks_numpy_versions_are_the_same_model(method, options):
     other, result = benchmark.in_numpy(method, case, **options), run_case(case, 1)
     for name, value in other.items():
         assert abs(value - result[name].item()) < 3.5 * np.sqrt(2) * result[f"{name}_error"].item(), name
+
+
+def test_a_model_with_another_envelope_is_refused():
+    class Gaussian(FAF):
+        name = "gaussian"
+        envelope = staticmethod(lambda x: np.exp(-x * x))
+
+    with pytest.raises(MeandroError, match="cannot simulate the model gaussian"):
+        Process.of(Gaussian(m=2, T_L=100), sigma=0.3)
