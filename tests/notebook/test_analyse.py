@@ -117,6 +117,20 @@ def test_speed_and_direction_in_a_zone_with_summer_time(rng):
         assert windows.wind_direction.values == pytest.approx(140, abs=2)
 
 
+def test_nights_follow_the_sun_whatever_the_clock(rng):
+    """At the equinox on the equator at 180° E, it is dark from about 06:00 to 18:00 UTC."""
+    day = frame_of(rng, "2019-09-23 04:00", 4 * 3600)[["u", "v"]].resample("1min").mean()
+    day = pd.concat([day.shift(freq="-20h").iloc[:60], day, day.shift(freq="7h")])
+    place = {"latitude": 0, "longitude": 180, "utc_offset": 0}
+    result = analyse(day.iloc[60:], **place)
+    assert len(result.windows) == 8 and result.windows.low_wind.all()
+    assert result.nights.night.size == 1
+    assert result.nights.calm_hours.tolist() == result.campaign.calm_hours.tolist() == [6]
+    assert analyse(day.iloc[60:]).nights.calm_hours.tolist() == [5, 3]
+    assert analyse(day.iloc[:180], **place).campaign[["nights", "windows"]].values.tolist() == [[1, 1]]
+    assert analyse(day.iloc[60:180], **place).campaign.calm_hours.tolist() == [2]
+
+
 def test_rounded_stamps_and_dropped_rows_move_no_sample(rng):
     seconds = np.arange(60 * 120) / 60
     times = pd.Timestamp("2019-10-01 21:00") + pd.to_timedelta(seconds.round(3), "s")

@@ -64,6 +64,7 @@ def analyse(
     sonic=["2m", "4m"], height=[2, 4].
 
     A night runs from sunset to sunrise if the place and the clock are known, and else from noon to noon.
+    Windows by day are then fitted too, but count in no night, episode or campaign.
 
     `config` is a project's folder, its config file, or a dict with that file's sections. It gives all
     settings, the levels and their history, and the data if none is given. The options win over it.
@@ -88,6 +89,8 @@ def analyse_inputs(inputs: Inputs, *, curves: bool, processes: int = 1) -> Analy
             _Files(inputs.files, clock) if inputs.record is None else Frame(inputs.record, clock, inputs.make)
         )
         days = list(_days(source.spans, levels[0].windows, inputs.location))
+        if not any(day.at_night.any() for day in days):  # a record of daylight alone is taken whole
+            days = list(_days(source.spans, levels[0].windows, Location()))
         planes = _planes(source, days, levels)
 
         def measure(day: _Day) -> tuple[_Day, list[xr.Dataset]]:
@@ -110,6 +113,7 @@ def analyse_inputs(inputs: Inputs, *, curves: bool, processes: int = 1) -> Analy
     rate = max(rows.sampling_rate.fillna(0).max().item(), 1e-9)
     return Analysis(
         rows,
+        np.concatenate([day.at_night for day in days for _ in levels]),
         details,
         assumed=[*inputs.assumed, *dict.fromkeys(text for account in accounts for text in account.assumed)],
         faults=[*dict.fromkeys(sentence for account in accounts for sentence in account.warnings)],

@@ -11,6 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from meandro.analysis.campaign import join, level_tables, with_composites
+from meandro.arrays import BoolArray
 from meandro.errors import MeandroError
 from meandro.results.netcdf import describe
 from meandro.results.tables import fits_table, joined_table, stored_table, windows_table
@@ -81,6 +82,7 @@ class Analysis:
     """The tables have the columns of the CSV files. Each is made when it is first asked for."""
 
     rows: xr.Dataset  # of all windows, nights, episodes and pairs
+    at_night: BoolArray  # for each window
     details: Sequence[Detail]
     assumed: Sequence[str]
     faults: Sequence[str]  # that the reader found
@@ -116,12 +118,18 @@ class Analysis:
     campaign = _table("campaign", "_by_level", "A row for each level: its totals and tests over all nights.")
 
     @cached_property
+    def _night_rows(self) -> xr.Dataset:
+        """What a project would hold."""
+        nights = self.rows.nights_night.isin(self.rows.night.values[self.at_night])
+        return self.rows.isel(window=self.at_night, nights=nights.values)
+
+    @cached_property
     def _composites(self) -> xr.Dataset:
-        return with_composites(self.rows)
+        return with_composites(self._night_rows)
 
     @cached_property
     def _by_level(self) -> xr.Dataset:
-        return level_tables(self.rows)
+        return level_tables(self._night_rows)
 
     @cached_property
     def pairs(self) -> pd.DataFrame:
