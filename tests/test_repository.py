@@ -5,6 +5,8 @@ import re
 import subprocess
 import sys
 import tomllib
+from collections import defaultdict
+from graphlib import TopologicalSorter
 
 import pytest
 import yaml
@@ -17,7 +19,7 @@ from tests.conftest import ROOT
 DEPENDENCIES = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
 CONDA_NAMES = {"matplotlib-base": "matplotlib", "snakemake-minimal": "snakemake"}
 PACKAGE = ROOT / "workflow/meandro"
-ABOVE_THE_SCIENCE = {"cli", "config", "demo", "flags", "notebook", "pipeline"}
+ABOVE_THE_SCIENCE = {"cli", "config", "demo", "flags", "notebook", "pipeline", "project"}
 
 
 def test_the_conda_environment_has_the_projects_dependencies():
@@ -88,6 +90,30 @@ def test_imports_flow_one_way(part, forbidden):
         if name.startswith("meandro.")
     }
     assert not used & (forbidden | ABOVE_THE_SCIENCE)
+
+
+@pytest.mark.parametrize(
+    ("part", "forbidden"),
+    [
+        ("project", ("pipeline", "notebook", "cli")),
+        ("notebook", ("pipeline", "cli")),
+        ("pipeline", ("notebook",)),
+    ],
+)
+def test_the_notebook_and_the_pipeline_share_only_the_project(part, forbidden):
+    prefixes = tuple(f"meandro.{name}." for name in forbidden)
+    assert not [name for name in imported_by((PACKAGE / part).rglob("*.py")) if name.startswith(prefixes)]
+
+
+def test_no_folders_or_modules_import_each_other_in_a_circle():
+    """An import counts between the two neighbours in the deepest folder that holds both of its ends."""
+    uses = defaultdict(set)
+    for path in PACKAGE.rglob("*.py"):
+        own = path.relative_to(PACKAGE.parent).with_suffix("").parts
+        for other in (tuple(name.split(".")) for name in imported_by([path])):
+            if forks := [depth for depth, (a, b) in enumerate(zip(own, other, strict=False), 1) if a != b]:
+                uses[own[: forks[0]]].add(other[: forks[0]])
+    TopologicalSorter(uses).prepare()  # raises an error that names the circle
 
 
 def test_only_one_module_knows_of_snakemake():
