@@ -120,6 +120,7 @@ def staged(*states):
         .assign(confirmed=(("window", "component"), confirmed))
         .pipe(_with_findings, words, calm=int((~unusable & (words != "windy")).sum()))
         .pipe(_with_wandering)
+        .pipe(with_level, fits.attrs["level"], fits.height.values)
     )
 
 

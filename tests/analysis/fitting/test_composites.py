@@ -18,7 +18,7 @@ from meandro.analysis.fitting.composites.expectation import (
     turbulence_covariance,
 )
 from meandro.results.tables import stored_table
-from meandro.results.variables.composites import ROW, VARIABLES
+from meandro.results.variables.composites import ROW, SIGMAS, VARIABLES
 
 
 @pytest.fixture(scope="module")
@@ -238,7 +238,7 @@ def test_bad_input_is_refused_with_its_cause(series, options, message):
 @pytest.mark.parametrize(("count", "status"), [(0, "no windows"), (2, "too few windows"), (3, "ok")])
 def test_a_row_says_when_it_has_too_few_windows(fits, count, status):
     row = first(count, fits)
-    assert set(row.data_vars) == set(ROW)
+    assert set(row.data_vars) == set(ROW | SIGMAS)
     assert (row.windows, row.composite_status) == (count, status)
     assert np.isnan(row.acf[0]) == (count == 0)
     assert np.isnan([row.m, row.sigma, row.m_low, row.naf_period_high]).tolist() == [status != "ok"] * 4
@@ -286,14 +286,10 @@ def tables(wind):
     }
     campaign = windows_of(mixture).assign({name: ("window", values) for name, values in columns.items()})
     found = campaign_composites(campaign, C0=5, beta=2)
-    tables = {}
-    for table, other in (("composites", "spectra"), ("spectra", "composites")):
-        prefix, own = f"{table}_", found.drop_dims(other)
-        assert {*own.data_vars, f"{prefix}level", f"{prefix}height"} == {
-            name for name in VARIABLES if name.startswith(prefix)
-        }
-        tables[table] = pd.DataFrame({name.removeprefix(prefix): own[name].values for name in own})
-    return tables
+    for table, columns in found.items():
+        described = {name.removeprefix(f"{table}_") for name in VARIABLES if name.startswith(f"{table}_")}
+        assert {*columns, "level", "height", "site"} == described
+    return {table: pd.DataFrame(columns) for table, columns in found.items()}
 
 
 @pytest.fixture
@@ -320,6 +316,7 @@ def test_classes_are_widened_to_40_hours_but_not_from_calm_to_windy(overlap):
     start = np.datetime64("2001-01-22", "ns") + np.arange(speed.size) * np.timedelta64(HOUR // overlap, "s")
     columns = {"start": start, "end": start + np.timedelta64(1, "h"), "status": ["ok"] * speed.size}
     columns |= {"wind_speed": speed, "low_wind": speed < 1.5, "stability": speed * np.nan}
+    columns["stability_fast"] = columns["stability"]
     classes = window_classes(xr.Dataset({name: ("window", values) for name, values in columns.items()}))
     found = [
         (each.low, each.high, each.members.sum() / overlap) for each in classes if each.by == "wind_speed"
@@ -360,8 +357,8 @@ def test_the_table_gives_no_value_whose_interval_is_open(table):
 
 def test_the_sigmas_stand_after_the_released_columns():
     stored = xr.Dataset({name: ("composites", [1]) for name in VARIABLES if name.startswith("composites_")})
-    last = ["period_high", "epsilon", "level", "height", "sigma", "fast_share", "sigma_model"]
-    assert list(stored_table(stored, "composites"))[-7:] == last
+    last = ["period_high", "epsilon", "level", "height", "site", "sigma", "fast_share", "sigma_model"]
+    assert list(stored_table(stored, "composites"))[-8:] == last
 
 
 def test_a_class_with_too_few_windows_says_so_and_has_no_numbers(table):

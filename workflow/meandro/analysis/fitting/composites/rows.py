@@ -29,7 +29,7 @@ _SECOND = np.timedelta64(1, "s")
 
 
 def composite_row(fits: xr.Dataset, windows: BoolArray, components: Sequence[str]) -> xr.Dataset:
-    """Both models' composite of the chosen windows, with u, v or both pooled: `variables.composites.ROW`."""
+    """Both models' composite of the chosen windows, with u, v or both pooled, as a table's row."""
     lags, ensemble = fits.composite_lag.values, _ensemble(fits, windows, components)
     fitted = dict.fromkeys(TABULATED, Estimate())
     curves = {name: np.full(lags.size, np.nan) for name in ("acf", "faf_acf", "naf_acf")}
