@@ -8,8 +8,8 @@ import pytest
 
 import meandro
 from meandro import MeandroError
-from meandro.sonic.catalogue.entries import SiteFacts
 from meandro.sonic.catalogue.index import build_index
+from meandro.sonic.rows import SiteFacts
 from meandro.sonic.settings import ReadOptions
 from tests.sonic import writers
 from tests.sonic.writers import Text, named_columns, table, toa5, zipped

@@ -10,11 +10,11 @@ import xarray as xr
 from meandro.arrays import FloatArray, IntArray
 from meandro.errors import MeandroError
 from meandro.results.account import Account
+from meandro.results.variables.sonic import CHANNELS
 from meandro.sonic.catalogue.entries import Span
 from meandro.sonic.limits import FASTEST_RATE
 from meandro.sonic.meaning.makes import make_of_option
 from meandro.sonic.meaning.units import ZERO_CELSIUS
-from meandro.sonic.rows import COMPONENTS
 from meandro.sonic.settings import LoggerClock
 
 _SECOND = 1e9  # ns
@@ -58,9 +58,9 @@ class Frame:
         first, last = (round(each * self._rate) for each in seconds)
         slots = np.arange(first - 1, last + 2)
         own = slice(*np.searchsorted(self._slots, [slots[0], slots[-1] + 1]))
-        values = np.full((len(COMPONENTS), slots.size), np.nan)
+        values = np.full((len(CHANNELS), slots.size), np.nan)
         values[:, self._slots[own] - slots[0]] = self._values[:, own]
-        variables = {name: ("time", row) for name, row in zip(COMPONENTS, values, strict=True)}
+        variables = {name: ("time", row) for name, row in zip(CHANNELS, values, strict=True)}
         attrs = {"rate_hz": self._rate, "account": self._account}
         return [xr.Dataset(variables, {"time": self._times(slots)}, attrs)]
 
@@ -84,7 +84,7 @@ def _as_table(data: pd.DataFrame | xr.Dataset) -> pd.DataFrame:
             )
         data = data.to_dataframe()
     table = data.rename(columns=lambda name: str(name).strip().lower())
-    if doubled := set(table.columns[table.columns.duplicated()]) & {*COMPONENTS, "speed", "direction"}:
+    if doubled := set(table.columns[table.columns.duplicated()]) & {*CHANNELS, "speed", "direction"}:
         raise MeandroError(f"Two columns are called {min(doubled)}, in some letter case. Drop one of them.")
     return table
 
@@ -137,7 +137,7 @@ def _signals(table: pd.DataFrame, account: Account) -> tuple[FloatArray, Account
                 f"The column {name} holds text. Convert it with pd.to_numeric(..., errors='coerce')."
             ) from None
 
-    values = np.array([column(name) for name in COMPONENTS])
+    values = np.array([column(name) for name in CHANNELS])
     if not {"u", "v"} <= set(table.columns):
         if not {"speed", "direction"} <= set(table.columns):
             raise MeandroError(

@@ -5,6 +5,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import tempfile
 import zipfile
 import zlib
@@ -16,7 +17,6 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from meandro.sonic import limits
-from meandro.sonic.catalogue.folders import is_evidently_not_data
 from meandro.sonic.notes import Notes, Unreadable
 
 _PACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
@@ -24,6 +24,13 @@ _PACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
+_NOT_DATA = re.compile(
+    r"^(\.|~\$|(readme|licen[sc]e|changelog)\b|(thumbs\.db|desktop\.ini|__macosx|\$recycle\.bin)$"
+    r"|system volume information$)"
+    r"|\.(md|rst|html?|pdf|docx?|odt|pptx?|png|jpe?g|gif|svg|tiff?|bmp|ya?ml|toml|json|xml|py|r|ipynb|sh"
+    r"|cr\d+x?|crb|dld|metadata|eddypro|md5|sha256)$",
+    re.IGNORECASE,
+)
 _BROKEN_ARCHIVE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -123,6 +130,11 @@ class Source:
                     raise
                 raise _damaged(error) from None
             yield Stream(file, notes, self.allowance)
+
+
+def is_evidently_not_data(name: str) -> bool:
+    """Whether a file or folder is hidden, or by its name a document, a picture or a program."""
+    return _NOT_DATA.search(name) is not None
 
 
 def sources_in(path: Path, content: bytes | None = None) -> Iterator[Source]:

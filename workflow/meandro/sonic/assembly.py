@@ -4,22 +4,22 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
-from meandro.arrays import FloatArray, IntArray
+from meandro.arrays import IntArray
 from meandro.errors import MeandroError
 from meandro.results.account import Exclusion
-from meandro.sonic.catalogue.entries import FileEntry, Piece
+from meandro.results.variables.sonic import CHANNELS
+from meandro.sonic.catalogue.entries import FileEntry
 from meandro.sonic.catalogue.index import Selection
 from meandro.sonic.catalogue.raw_file import load, samples_key
 from meandro.sonic.catalogue.store import Store
 from meandro.sonic.limits import LONGEST_RECORD
 from meandro.sonic.notes import Notes
-from meandro.sonic.rows import SECOND, run_edges
-from meandro.sonic.timing.axis import Samples, differ, slot_from, time_of, to_datetime, to_nanoseconds
+from meandro.sonic.rows import SECOND, Channels, at_rows, blank
+from meandro.sonic.timing.axis import Piece, Samples, differ, slot_from, time_of, to_datetime, to_nanoseconds
 from meandro.sonic.timing.placing import DISPUTED, REPEATED
 from meandro.sonic.timing.rates import nominal
 
@@ -32,10 +32,13 @@ class Assembly:
 
     rate: Fraction
     first: int
-    values: FloatArray
+    size: int
     files: Sequence[FileEntry]
     notes: Notes = field(default_factory=Notes)
     excluded: list[Exclusion] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.values = {name: np.full(self.size, np.nan) for name in CHANNELS}
 
 
 class Supply:
@@ -47,10 +50,10 @@ class Supply:
     def samples(self, selection: Selection, entry: FileEntry, piece: Piece) -> Samples:
         key = f"{samples_key(entry.file, entry.member, entry.sha256, selection.request)}-{piece.number}"
         kept = selection.store or Store(selection.spool, memory=0)
-        samples = kept.get(key, piece.size) or self._parsed.get(key, piece.size)
+        samples = kept.get(key) or self._parsed.get(key)
         if samples is None:
             self._parse(selection, entry.file)
-            samples = self._parsed.get(key, piece.size)
+            samples = self._parsed.get(key)
         if samples is None:
             raise MeandroError(f"{entry.name} has changed since it was indexed. Run again.")
         return samples
@@ -81,7 +84,7 @@ def assemble(selection: Selection, supply: Supply | None = None) -> Assembly:
         key=lambda pair: pair[1].start,
     )
     if not pieces:
-        return Assembly(nominal(selection.options.rate or 1), 0, np.empty((4, 0)), [])
+        return Assembly(nominal(selection.options.rate or 1), 0, 0, [])
     notes = Notes()
     rate = _common_rate([piece for _, piece in pieces], start, end, notes)
     pieces = [(entry, piece) for entry, piece in pieces if piece.rate >= rate]
@@ -94,7 +97,7 @@ def assemble(selection: Selection, supply: Supply | None = None) -> Assembly:
             f"{latest.end:%Y-%m-%d}. That span is {stop - first:,} samples, and the limit for one record is "
             f"{LONGEST_RECORD:,}.\n  Read fewer files at once, or use `meandro fit` or `meandro run`."
         )
-    assembly = Assembly(rate, first, np.full((4, max(0, stop - first)), np.nan), selection.files, notes)
+    assembly = Assembly(rate, first, max(0, stop - first), selection.files, notes)
     canvas = _Canvas(assembly)
     for entry, piece in pieces:
         if entry.name not in selection.copies:
@@ -132,20 +135,20 @@ def _common_rate(pieces: Sequence[Piece], start: int, end: int, notes: Notes) ->
     return rate
 
 
-def _on_axis(piece: Piece, samples: Samples, assembly: Assembly) -> tuple[IntArray, FloatArray]:
+def _on_axis(piece: Piece, samples: Samples, assembly: Assembly) -> tuple[IntArray, Channels]:
     """A piece's places in the assembly and its values, as far as it lies within."""
     if piece.rate == assembly.rate:
         shift = piece.first - assembly.first
-        within = slice(*samples.offsets.searchsorted([-shift, assembly.values.shape[1] - shift]))
-        return samples.offsets[within] + shift, samples.values[:, within]
+        within = slice(*samples.offsets.searchsorted([-shift, assembly.size - shift]))
+        return samples.offsets[within] + shift, at_rows(samples.values, within)
     # Picking keeps the variance and the noise of single samples, which averaging would not.
     slots, ratio = samples.offsets + piece.first, assembly.rate / piece.rate
     nearest = (2 * slots * ratio.numerator + ratio.denominator) // (2 * ratio.denominator)
     picked = (2 * nearest * ratio.denominator + ratio.numerator) // (2 * ratio.numerator) == slots
     places = nearest - assembly.first
-    within = slice(*np.searchsorted(places, [0, assembly.values.shape[1]]))
+    within = slice(*np.searchsorted(places, [0, assembly.size]))
     assembly.notes.count("samples thinned out", np.count_nonzero(~picked[within]))
-    return places[within][picked[within]], samples.values[:, within][:, picked[within]]
+    return places[within][picked[within]], at_rows(at_rows(samples.values, within), picked[within])
 
 
 class _Canvas:
@@ -156,26 +159,26 @@ class _Canvas:
         self._reach, self._reacher = 0, ""  # the end of all that was laid, and the file that goes so far
         self._disputes: list[IntArray] = []
 
-    def lay(self, entry: FileEntry, places: IntArray, values: FloatArray) -> None:
+    def lay(self, entry: FileEntry, places: IntArray, values: Channels) -> None:
         if not places.size:
             return
-        target = self._assembly.values
         shared = int(places.searchsorted(self._reach))
         if shared:
-            self._compare(entry.name, places[:shared], values[:, :shared])
-        if places[-1] - places[0] < places.size:
-            target[:, places[0] + shared : places[-1] + 1] = values[:, shared:]
-        elif shared < places.size:
-            _scatter(values[:, shared:], places[shared:], target)
+            self._compare(entry.name, places[:shared], at_rows(values, slice(shared)))
+        is_unbroken = places[-1] - places[0] < places.size
+        rest = slice(places[0] + shared, places[-1] + 1) if is_unbroken else places[shared:]
+        for name, column in values.items():
+            self._assembly.values[name][rest] = column[shared:]
         if places[-1] >= self._reach:
             self._reach, self._reacher = int(places[-1]) + 1, entry.name
 
-    def _compare(self, name: str, places: IntArray, values: FloatArray) -> None:
+    def _compare(self, name: str, places: IntArray, values: Channels) -> None:
         assembly = self._assembly
-        earlier = assembly.values[:, places]
-        disputed = differ(earlier, values)
-        both = np.count_nonzero(~np.isnan(earlier[0] + values[0]))
-        assembly.values[:, places] = np.where(np.isnan(earlier), values, earlier)
+        earlier = at_rows(assembly.values, places)
+        disputed = differ(values, earlier)
+        both = np.count_nonzero(~np.isnan(earlier["u"] + values["u"]))
+        for channel, column in values.items():
+            assembly.values[channel][places] = np.where(np.isnan(earlier[channel]), column, earlier[channel])
         if not disputed.any():
             assembly.notes.count(REPEATED, both)
             return
@@ -201,17 +204,7 @@ class _Canvas:
 
     def blank_disputes(self) -> None:
         for places in self._disputes:
-            self._assembly.values[:, places] = np.nan
-
-
-def _scatter(values: FloatArray, places: IntArray, target: FloatArray) -> None:
-    edges = run_edges(np.diff(places) > 1)
-    if 500 * (edges.size - 2) < places.size:
-        for start, stop in pairwise(edges.tolist()):
-            target[:, places[start] : places[start] + stop - start] = values[:, start:stop]
-    else:
-        for row, component in zip(target, values, strict=True):  # quicker than all four at once
-            row[places] = component
+            blank(self._assembly.values, places)
 
 
 def _short_names(one: str, other: str) -> tuple[str, str]:
@@ -226,13 +219,12 @@ def _exclude_copy(entry: FileEntry, piece: Piece, original: str, assembly: Assem
         f"{entry.name} is a copy of {original}, under another time. Its samples were left out."
     )
     reason = " is a copy of ".join(_short_names(entry.name, original))
-    size = assembly.values.shape[1]
     first, stop = (
-        min(max(slot_from(time, assembly.rate) - assembly.first, 0), size)
+        min(max(slot_from(time, assembly.rate) - assembly.first, 0), assembly.size)
         for time in (piece.start, piece.end + 1)
     )
     assembly.notes.count("samples in copied files", stop - first)
     # Another file may hold the true samples of that time.
-    if stop > first and np.isnan(assembly.values[0, first:stop]).mean() > 0.5:
+    if stop > first and np.isnan(assembly.values["u"][first:stop]).mean() > 0.5:
         start, end = (to_datetime(time_of(assembly.first + at, assembly.rate)) for at in (first, stop))
         assembly.excluded.append(Exclusion(start, end, reason))

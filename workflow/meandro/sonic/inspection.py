@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from meandro.errors import MeandroError
+from meandro.results.variables.sonic import CHANNELS
 from meandro.sonic.assembly import assemble
 from meandro.sonic.catalogue.entries import account_of
 from meandro.sonic.catalogue.index import Index, build_index
 from meandro.sonic.notes import Notes
-from meandro.sonic.rows import COMPONENTS
 from meandro.sonic.settings import ReadOptions
 from meandro.sonic.timing.unstamped import NO_RATE
 
@@ -69,11 +69,9 @@ def inspect(path: Path | str, options: ReadOptions | None = None) -> Inspection:
         rate_hz=main.rate_hz,
         start=spans[0].start if main.dated else None,
         end=spans[-1].end if main.dated else None,
-        columns={name: main.columns.get(name) for name in COMPONENTS},
-        mean={
-            name: float(sums[row] / valid[row]) if valid[row] else None for row, name in enumerate(COMPONENTS)
-        },
-        valid=dict(zip(COMPONENTS, valid.tolist(), strict=True)),
+        columns={name: main.columns.get(name) for name in CHANNELS},
+        mean={name: sums[name] / count if count else None for name, count in valid.items()},
+        valid=valid,
         counts=account.counts,
         assumed=account.assumed,
         warnings=[*(file.error for file in index.unreadable), *account.warnings],
@@ -83,9 +81,9 @@ def inspect(path: Path | str, options: ReadOptions | None = None) -> Inspection:
     )
 
 
-def _totals(index: Index, notes: Notes) -> tuple[np.ndarray, np.ndarray]:
-    """The sum and the number of the valid values of each component, taken in parts that fit in memory."""
-    sums, valid = np.zeros(4), np.zeros(4, int)
+def _totals(index: Index, notes: Notes) -> tuple[dict[str, float], dict[str, int]]:
+    """The sum and the number of the valid values of each channel, taken in parts that fit in memory."""
+    sums, valid = dict.fromkeys(CHANNELS, 0.0), dict.fromkeys(CHANNELS, 0)
     part = timedelta(hours=6)
     starts = set()
     for span in index.spans():
@@ -93,7 +91,8 @@ def _totals(index: Index, notes: Notes) -> tuple[np.ndarray, np.ndarray]:
         starts |= {start + number * part for number in range((span.end - start) // part + 1)}
     for start in sorted(starts):
         assembly = assemble(index.select(start, start + part))
-        sums += np.nansum(assembly.values, axis=1)
-        valid += np.count_nonzero(~np.isnan(assembly.values), axis=1)
+        for name, column in assembly.values.items():
+            sums[name] += float(np.nansum(column))
+            valid[name] += int(np.count_nonzero(~np.isnan(column)))
         notes.absorb(assembly.notes)
     return sums, valid

@@ -13,13 +13,12 @@ import xarray as xr
 
 from meandro.errors import MeandroError
 from meandro.results.account import Account, Exclusion, spelled_out
-from meandro.results.variables.sonic import VARIABLES
+from meandro.results.variables.sonic import CHANNELS
 from meandro.settings import validate
 from meandro.sonic.assembly import Supply, assemble
 from meandro.sonic.catalogue.entries import account_of
 from meandro.sonic.catalogue.folders import find_files
 from meandro.sonic.catalogue.index import Selection, build_index
-from meandro.sonic.rows import COMPONENTS
 from meandro.sonic.settings import LoggerClock, ReadOptions
 from meandro.sonic.timing.axis import times_of, to_datetime
 
@@ -71,7 +70,7 @@ def read_selections(selections: Sequence[Selection]) -> list[xr.Dataset]:
 
 def _record(selection: Selection, supply: Supply) -> xr.Dataset:
     assembly = assemble(selection, supply)
-    time = times_of(assembly.first, assembly.values.shape[1], assembly.rate).view("M8[ns]")
+    time = times_of(assembly.first, assembly.size, assembly.rate).view("M8[ns]")
     repeats = [
         Exclusion(to_datetime(one.start), to_datetime(one.end), f"{entry.name} {one.reason}")
         for entry in assembly.files
@@ -84,8 +83,8 @@ def _record(selection: Selection, supply: Supply) -> xr.Dataset:
     )
     return xr.Dataset(
         {
-            name: ("time", values, {"long_name": VARIABLES[name].long_name, "units": VARIABLES[name].units})
-            for name, values in zip(COMPONENTS, assembly.values, strict=True)
+            name: ("time", values, {"long_name": CHANNELS[name].long_name, "units": CHANNELS[name].units})
+            for name, values in assembly.values.items()
         },
         {"time": pd.DatetimeIndex(time, copy=False)},
         {"rate_hz": float(assembly.rate), "account": account},

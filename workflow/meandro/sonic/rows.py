@@ -9,7 +9,8 @@ from meandro.arrays import BoolArray, FloatArray, IntArray
 from meandro.sonic.notes import Notes, Unreadable
 from meandro.sonic.settings import ReadOptions
 
-COMPONENTS = ("u", "v", "w", "ts")
+Channels = dict[str, FloatArray]  # equally long, by name. One that a file lacks is left out.
+WIND = ("u", "v", "w")
 NO_TIME = np.iinfo(np.int64).min
 SECOND = 10**9
 DAY = 86_400 * SECOND
@@ -29,6 +30,18 @@ class Wanted:
     def asked(self) -> str | None:
         """The label to look for in the next header."""
         return self.settled or self.label
+
+
+@dataclass(frozen=True)
+class SiteFacts:
+    """What a file's metadata say of the site, in m and degrees. None is unknown."""
+
+    height: float | None = None
+    displacement_height: float | None = None
+    roughness_length: float | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    north_offset: float | None = None
 
 
 @dataclass
@@ -57,8 +70,8 @@ class Heading:
     """What holds for all rows of one sonic below one header."""
 
     format: str
-    columns: Mapping[str, str]  # u, v, and perhaps w and ts → where they come from, in the file's own names
-    units: tuple[str, ...]  # of u, v, w and ts, as the file spells them; "" if it does not
+    columns: Mapping[str, str]  # where each channel comes from, in the file's own names
+    units: Mapping[str, str]  # of each channel, as the file spells them; "" if it does not
     instrument: str = ""  # the station, if the file names it
     dated: bool = True  # False if the stamps count from an unknown moment
     elapsed: bool = False  # The stamps count from the time in the file's name.
@@ -80,9 +93,22 @@ class Rows:
 
     heading: Heading
     time: IntArray | None  # ns since 1970, NO_TIME where unreadable; None if the file has no stamps
-    values: FloatArray  # (4, rows): u, v, w, ts in the file's units
-    others: Mapping[str, FloatArray] = field(default_factory=dict)  # any of diag, direction and record
+    values: Channels  # in the file's units, and with any of diag, direction and record
     sonic: int = 0  # its place among the wanted ones
+
+    @property
+    def size(self) -> int:
+        return self.values["u"].size
+
+
+def at_rows(values: Channels, rows: slice | IntArray | BoolArray) -> Channels:
+    return {name: column[rows] for name, column in values.items()}
+
+
+def blank(values: Channels, rows: IntArray | BoolArray) -> None:
+    """Make a gap of these rows."""
+    for column in values.values():
+        column[rows] = np.nan
 
 
 def run_edges(changes: BoolArray) -> IntArray:

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, field_validator
 
 from meandro.errors import MeandroError
+from meandro.results.variables.sonic import CHANNELS
 from meandro.settings import Settings
 from meandro.sonic.limits import FASTEST_RATE, SLOWEST_RATE
 
@@ -26,7 +27,8 @@ TIME_ROLES = (
     "seconds",
     "milliseconds",
 )
-ROLES = ("u", "v", "w", "ts", "sos", "diag", "speed", "direction", "elevation", "record", *TIME_ROLES)
+_OTHER_ROLES = ("sos", "diag", "speed", "direction", "elevation", "record", *TIME_ROLES)
+ROLES = (*CHANNELS, *_OTHER_ROLES)
 
 
 class ReadOptions(Settings):
@@ -35,7 +37,7 @@ class ReadOptions(Settings):
     columns: str | None = Field(
         None,
         description="Columns by name or number, as in u=Um,v=Vm,w=Wm, or in order, as in w,u,v,ts. "
-        f"`_` switches one off. Also: {', '.join(ROLES[4:])}.",
+        f"`_` switches one off. Also: {', '.join(_OTHER_ROLES)}.",
     )
     rate: float | None = Field(
         None,

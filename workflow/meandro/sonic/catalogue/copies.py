@@ -27,20 +27,18 @@ class Copies:
     stretches: dict[str, list[Repeated]]  # each of those files → all such stretches, as far as they are known
 
 
-def fingerprints(values: FloatArray) -> list[str]:
+def fingerprints(components: Sequence[FloatArray]) -> list[str]:
     """Digests of ever longer beginnings of the wind, so that a copy is known even if it was cut short."""
-    wind = values[:3, : _LENGTHS[-1]]
-    if np.isnan(wind.sum()):
-        wind = values[:3, : 2 * _LENGTHS[-1]]
-        wind = wind.take(np.flatnonzero(~np.isnan(wind[0] + wind[1] + wind[2]))[: _LENGTHS[-1]], axis=1)
-    levels = landmarks.coarse(wind).astype("<i2")
+    wind = np.array([component[: 2 * _LENGTHS[-1]] for component in components])
+    wind = wind.compress(~np.isnan(wind.sum(axis=0)), axis=1)
+    rounded = landmarks.coarse(wind).astype("<i2")
     # Two files of a stuck sensor are alike without being copies.
     return [
-        hashlib.sha256(levels[:, :length].tobytes()).hexdigest()[:16]
-        if len(set(levels[:2, : length : length // 64].ravel().tolist())) > 6
+        hashlib.sha256(rounded[:, :length].tobytes()).hexdigest()[:16]
+        if len(set(rounded[:2, : length : length // 64].ravel().tolist())) > 6
         else ""
         for length in _LENGTHS
-        if length <= levels.shape[1]
+        if length <= rounded.shape[1]
     ]
 
 

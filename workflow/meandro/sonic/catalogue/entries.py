@@ -4,44 +4,15 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from fractions import Fraction
-from functools import cache
 from statistics import mode
 from typing import Any, NamedTuple, TypeVar
 
 from meandro.results.account import MARK_TO_V, Account, InputFile
 from meandro.sonic.notes import Notes
-from meandro.sonic.rows import SECOND
-from meandro.sonic.timing.axis import time_of, to_datetime
+from meandro.sonic.rows import SiteFacts
+from meandro.sonic.timing.axis import Piece, to_datetime
 
 Value = TypeVar("Value", str, float)
-
-
-class Piece(NamedTuple):
-    """A stretch of one file at one rate, with no long gap. A tuple, as a year has tens of thousands."""
-
-    number: int  # in the order of reading; the key to its samples
-    ratio: str  # the rate in Hz, as a fraction
-    first: int  # slot
-    start: int  # ns, of the first sample
-    end: int  # ns, of the last sample
-    size: int  # samples
-
-    @property
-    def rate(self) -> Fraction:
-        return _fraction(self.ratio)
-
-    def time_at(self, offset: int) -> int:
-        """The time in ns of the slot that lies `offset` behind the first."""
-        return time_of(self.first + offset, self.rate)
-
-    def shifted(self, shift: int) -> "Piece":
-        """The same samples, `shift` ns later."""
-        slots = round(shift * self.rate / SECOND)
-        last = round(self.end * self.rate / SECOND) + slots
-        return self._replace(
-            first=self.first + slots, start=self.time_at(slots), end=time_of(last, self.rate)
-        )
 
 
 class Repeated(NamedTuple):
@@ -50,21 +21,6 @@ class Repeated(NamedTuple):
     start: int  # ns
     end: int
     reason: str
-
-
-_fraction = cache(Fraction)
-
-
-@dataclass(frozen=True)
-class SiteFacts:
-    """What a file's metadata say of the site, in m and degrees. None is unknown."""
-
-    height: float | None = None
-    displacement_height: float | None = None
-    roughness_length: float | None = None
-    latitude: float | None = None
-    longitude: float | None = None
-    north_offset: float | None = None
 
 
 @dataclass(frozen=True)

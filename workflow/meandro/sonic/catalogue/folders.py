@@ -6,19 +6,7 @@ from fnmatch import translate
 from pathlib import Path
 
 from meandro.errors import MeandroError
-
-_NOT_DATA = re.compile(
-    r"^(\.|~\$|(readme|licen[sc]e|changelog)\b|(thumbs\.db|desktop\.ini|__macosx|\$recycle\.bin)$"
-    r"|system volume information$)"
-    r"|\.(md|rst|html?|pdf|docx?|odt|pptx?|png|jpe?g|gif|svg|tiff?|bmp|ya?ml|toml|json|xml|py|r|ipynb|sh"
-    r"|cr\d+x?|crb|dld|metadata|eddypro|md5|sha256)$",
-    re.IGNORECASE,
-)
-
-
-def is_evidently_not_data(name: str) -> bool:
-    """Whether a file or folder is hidden, or by its name a document, a picture or a program."""
-    return _NOT_DATA.search(name) is not None
+from meandro.sonic.archives import is_evidently_not_data
 
 
 def find_files(folder: Path | str, pattern: str = "*") -> list[Path]:

@@ -11,15 +11,15 @@ import numpy as np
 from meandro.results.account import Account, UnreadableFile
 from meandro.sonic.catalogue import clocks, mixtures
 from meandro.sonic.catalogue.copies import find_copies
-from meandro.sonic.catalogue.entries import FileEntry, Piece, SiteFacts, Span, account_of, merged
+from meandro.sonic.catalogue.entries import FileEntry, Span, account_of, merged
 from meandro.sonic.catalogue.library import Library
 from meandro.sonic.catalogue.pieces import BATCH
 from meandro.sonic.catalogue.raw_file import Loaded, Request
 from meandro.sonic.catalogue.store import Store
 from meandro.sonic.notes import Notes
-from meandro.sonic.rows import SECOND
+from meandro.sonic.rows import SECOND, SiteFacts
 from meandro.sonic.settings import LoggerClock, ReadOptions
-from meandro.sonic.timing.axis import to_datetime, to_nanoseconds
+from meandro.sonic.timing.axis import Piece, to_datetime, to_nanoseconds
 from meandro.sonic.timing.name_time import name_advice
 
 

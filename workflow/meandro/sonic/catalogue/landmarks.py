@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from meandro.arrays import FloatArray, IntArray
-from meandro.sonic.timing.axis import Samples
 
 _SHORTEST_REPEAT = 512  # rows
 _SPACING = 256  # rows
@@ -29,26 +28,27 @@ class Repeat:
 class Landmarks:
     """The row with the largest u in each stretch. A copy's stretches lie otherwise, but share most."""
 
-    def __init__(self, samples: Samples) -> None:
-        self._offsets = samples.offsets
-        self._wind = wind = samples.values[:3]
-        count = max(0, wind.shape[1] - _ROWS.size) // _SPACING
-        stretches = wind[0, : count * _SPACING].reshape(count, _SPACING)
+    def __init__(self, offsets: IntArray, wind: Sequence[FloatArray]) -> None:
+        self._offsets, self._wind = offsets, wind
+        u, _, _ = wind
+        count = max(0, u.size - _ROWS.size) // _SPACING
+        stretches = u[: count * _SPACING].reshape(count, _SPACING)
         self._rows = stretches.argmax(axis=1) + np.arange(0, stretches.size, _SPACING)
-        if (gappy := np.isnan(wind[0, self._rows]).nonzero()[0]).size:  # argmax takes NaN for the largest
+        if (gappy := np.isnan(u[self._rows]).nonzero()[0]).size:  # argmax takes NaN for the largest
             self._rows[gappy] = np.fmax(stretches[gappy], -np.inf).argmax(axis=1) + _SPACING * gappy
-        near = wind[:, self._rows[:, None] + _ROWS]
-        levels = coarse(near)
+        self._heights = u[self._rows]
+        near = np.array([component[self._rows[:, None] + _ROWS] for component in wind])
+        rounded = coarse(near)
         # A stuck sensor, or very still air, looks the same in many places.
-        self._telling = ((levels[..., 1:] != levels[..., :-1]).sum(axis=(0, 2)) >= 12) & (
+        self._telling = ((rounded[..., 1:] != rounded[..., :-1]).sum(axis=(0, 2)) >= 12) & (
             near.sum(axis=(0, 2)) > -np.inf
         )
-        self._keys = levels.transpose(1, 0, 2).reshape(count, _WEIGHTS.size) @ _WEIGHTS
+        self._keys = rounded.transpose(1, 0, 2).reshape(count, _WEIGHTS.size) @ _WEIGHTS
 
     def strongest(self) -> tuple[IntArray, IntArray]:
         """The keys and the offsets of the few landmarks by which files are compared."""
         # A peak that stands above its neighbours does so however the stretches lie.
-        heights, rim = np.where(self._telling, self._wind[0, self._rows], -np.inf), np.full(_REACH, -np.inf)
+        heights, rim = np.where(self._telling, self._heights, -np.inf), np.full(_REACH, -np.inf)
         around = np.concatenate([rim, heights, rim])[
             np.arange(heights.size)[:, None] + np.arange(2 * _REACH + 1)
         ]
@@ -64,7 +64,8 @@ class Landmarks:
             return None
         lags, counts = np.unique(rows[order[twins + 1]] - rows[order[twins]], return_counts=True)
         lag = int(lags[counts.argmax()])
-        earlier, later = self._wind[:, :-lag], self._wind[:, lag:]
+        wind = np.array(self._wind)
+        earlier, later = wind[:, :-lag], wind[:, lag:]
         same = ((earlier == later) | np.isnan(earlier + later)).all(axis=0)
         edges = np.concatenate([[-1], np.flatnonzero(~same), [same.size]])
         # Gaps agree with anything, so they break no repeat, but neither do they make one.

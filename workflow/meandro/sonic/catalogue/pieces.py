@@ -11,14 +11,14 @@ import numpy as np
 from meandro.arrays import IntArray
 from meandro.sonic.archives import Source
 from meandro.sonic.catalogue import copies, landmarks
-from meandro.sonic.catalogue.entries import Piece, Repeated
+from meandro.sonic.catalogue.entries import Repeated
 from meandro.sonic.formats.recognition import read_rows
 from meandro.sonic.limits import LONGEST_PAUSE
 from meandro.sonic.meaning.interpreter import Interpreter
 from meandro.sonic.notes import Notes, Unreadable
-from meandro.sonic.rows import DAY, SECOND, Context, Heading, Rows
+from meandro.sonic.rows import DAY, SECOND, WIND, Context, Heading, Rows, at_rows
 from meandro.sonic.text.table import DAMAGED
-from meandro.sonic.timing.axis import Samples, time_of, to_datetime
+from meandro.sonic.timing.axis import Piece, Samples, time_of, to_datetime
 from meandro.sonic.timing.placing import STRAY, Placed, Placer
 from meandro.sonic.timing.rates import long_gap
 from meandro.sonic.timing.unstamped import RowNumbers, place_by_name
@@ -32,7 +32,7 @@ class Scan:
     """The description of one sonic in a source, as it grows."""
 
     def __init__(self, context: Context, keep: Callable[[int, Samples], None]) -> None:
-        self.heading = Heading("", {}, ())  # that of its first rows
+        self.heading = Heading("", {}, {})  # that of its first rows
         self.dated, self.rows, self.first_wind, self.landmarks = True, 0, 0, ""
         self.pieces: list[Piece] = []
         self.fingerprints: list[str] = []
@@ -54,7 +54,7 @@ class Scan:
         if self._stamped != (rows.time is not None):
             raise Unreadable("has stamps below one header and none below another. Split it there.")
         # A block is always held back, so that the last batch is no sliver.
-        if len(self._waiting) > 1 and sum(one.values.shape[1] for one in self._waiting) >= BATCH:
+        if len(self._waiting) > 1 and sum(one.size for one in self._waiting) >= BATCH:
             self._place(_joined(self._waiting[:-1]))
             del self._waiting[:-1]
         self._waiting.append(self.interpreter.convert(rows))
@@ -94,16 +94,15 @@ class Scan:
         return self.summer_time if self.dated and self._context.facts.zone is None else None
 
     def _place(self, batch: Rows) -> None:
-        time, count = batch.time, batch.values.shape[1]
+        time, values = batch.time, batch.values
+        records = values.pop("record", None)
         if time is None:  # Its rate and start are settled at the end, when its length is known.
-            parts = [
-                Placed(Fraction(1), self._numbers.slots(count, batch.others.get("record")), batch.values)
-            ]
+            parts = [Placed(Fraction(1), self._numbers.slots(batch.size, records), values)]
         else:
             if not self.heading.elapsed and (summer_time := self._civil_clock()):
                 time = summer_time.standard(time)
-            parts = list(self._placer.place(time, batch.values))
-        self.rows += count
+            parts = list(self._placer.place(time, values))
+        self.rows += batch.size
         for part in parts:
             for piece, samples in _pieces(part, len(self.pieces), self._context):
                 self._mark(piece, samples)
@@ -112,13 +111,12 @@ class Scan:
 
     def _mark(self, piece: Piece, samples: Samples) -> None:
         """Note what a copy of this piece would be known by."""
-        if "w" not in self.heading.columns:
-            samples = Samples(samples.offsets, np.vstack([samples.values[:2], np.zeros(piece.size)]))
-        if not self.fingerprints and (valid := ~np.isnan(samples.values[0])).any():
+        wind = [samples.values[name] if name in samples.values else np.zeros(piece.size) for name in WIND]
+        if not self.fingerprints and (valid := ~np.isnan(samples.values["u"])).any():
             first = int(valid.argmax())
-            self.fingerprints = copies.fingerprints(samples.values[:, first:])
+            self.fingerprints = copies.fingerprints([component[first:] for component in wind])
             self._fingerprinted = piece.number, int(samples.offsets[first])
-        seen = landmarks.Landmarks(samples)
+        seen = landmarks.Landmarks(samples.offsets, wind)
         self._marks.append(seen.strongest())
         if repeat := seen.repeat():
             self._repeats[piece.number] = repeat
@@ -169,13 +167,14 @@ def _joined(blocks: list[Rows]) -> Rows:
     if len(blocks) == 1:
         return blocks[0]
     times = [rows.time for rows in blocks if rows.time is not None]
-    values = np.concatenate([rows.values for rows in blocks], axis=1)
-    others = {
-        role: np.concatenate([rows.others[role] for rows in blocks])
-        for role in blocks[0].others
-        if all(role in rows.others for rows in blocks)
+    values = {
+        name: np.concatenate(
+            [rows.values[name] if name in rows.values else np.full(rows.size, np.nan) for rows in blocks]
+        )
+        for name in dict.fromkeys(name for rows in blocks for name in rows.values)
+        if name != "record" or all(name in rows.values for rows in blocks)
     }
-    return Rows(blocks[0].heading, np.concatenate(times) if times else None, values, others)
+    return Rows(blocks[0].heading, np.concatenate(times) if times else None, values)
 
 
 def _pieces(part: Placed, number: int, context: Context) -> Iterator[tuple[Piece, Samples]]:
@@ -191,7 +190,7 @@ def _pieces(part: Placed, number: int, context: Context) -> Iterator[tuple[Piece
             number + offset, str(rate), first, time_of(first, rate), time_of(last, rate), stop - start
         )
         slots[start:stop] -= first
-        yield piece, Samples(slots[start:stop], part.values[:, start:stop])
+        yield piece, Samples(slots[start:stop], at_rows(part.values, slice(start, stop)))
 
 
 def _without_far_dates(pieces: list[Piece], context: Context) -> list[Piece]:

@@ -14,12 +14,12 @@ import numpy as np
 from meandro.errors import MeandroError
 from meandro.results.account import UnreadableFile
 from meandro.sonic.archives import Source, sources_in
-from meandro.sonic.catalogue.entries import FileEntry, SiteFacts
+from meandro.sonic.catalogue.entries import FileEntry
 from meandro.sonic.catalogue.pieces import BATCH, Scan, scan
 from meandro.sonic.catalogue.store import Store
 from meandro.sonic.formats import ghg_metadata
 from meandro.sonic.notes import Notes, Unreadable
-from meandro.sonic.rows import Context, Facts, Wanted
+from meandro.sonic.rows import Context, Facts, SiteFacts, Wanted
 from meandro.sonic.settings import ReadOptions, standard_offset
 from meandro.sonic.threads import pool
 from meandro.sonic.timing.axis import Samples

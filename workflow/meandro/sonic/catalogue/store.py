@@ -13,6 +13,7 @@ from meandro.results.whole_files import replacing
 from meandro.sonic.timing.axis import Samples
 
 MEMORY = 300 * 2**20  # bytes
+_STEPS = "slots since the last"  # These pack far better than the offsets.
 
 
 class Store:
@@ -24,7 +25,7 @@ class Store:
         self._lock = threading.Lock()
 
     def put(self, key: str, samples: Samples) -> None:
-        size = samples.offsets.nbytes + samples.values.nbytes
+        size = samples.offsets.nbytes + sum(column.nbytes for column in samples.values.values())
         with self._lock:
             if size <= self._room:
                 self._room -= size
@@ -34,18 +35,21 @@ class Store:
             if self._folder is None:
                 self._folder = Path(tempfile.mkdtemp(prefix="meandro-"))
                 weakref.finalize(self, shutil.rmtree, self._folder, ignore_errors=True)
-        steps = np.diff(samples.offsets, prepend=0).astype("<f8")
-        content = np.concatenate([steps[None], samples.values]).astype("<f8", copy=False).tobytes()
-        with replacing(self._folder / key) as scratch:
-            scratch.write_bytes(pa.compress(content, "zstd", asbytes=True))
+        table = pa.record_batch({_STEPS: np.diff(samples.offsets, prepend=0), **samples.values})
+        with (
+            replacing(self._folder / key) as scratch,
+            scratch.open("wb") as file,
+            pa.ipc.new_stream(file, table.schema, options=pa.ipc.IpcWriteOptions(compression="zstd")) as out,
+        ):
+            out.write(table)
 
-    def get(self, key: str, size: int) -> Samples | None:
-        """The `size` samples under a key; None if they are not, or no longer, there."""
+    def get(self, key: str) -> Samples | None:
+        """The samples under a key; None if they are not, or no longer, there."""
         if key in self._held or self._folder is None:
             return self._held.get(key)
         try:
-            content = pa.decompress((self._folder / key).read_bytes(), 5 * 8 * size, "zstd", asbytes=True)
-        except (OSError, pa.ArrowException):
+            (table,) = pa.ipc.open_stream((self._folder / key).read_bytes())
+        except (OSError, ValueError, pa.ArrowException):
             return None
-        table = np.frombuffer(content, "<f8").reshape(5, size)
-        return Samples(np.cumsum(table[0]).astype(np.int64), table[1:])
+        values = {name: table[name].to_numpy() for name in table.schema.names}
+        return Samples(np.cumsum(values.pop(_STEPS)), values)

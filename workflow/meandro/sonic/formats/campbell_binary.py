@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from meandro.arrays import FloatArray, IntArray
+from meandro.results.variables.sonic import CHANNELS
 from meandro.sonic.archives import Stream
 from meandro.sonic.formats.single_precision import as_decimal
 from meandro.sonic.limits import LONGEST_LINE
@@ -14,7 +15,7 @@ from meandro.sonic.meaning.columns import Choice, choose_sonics
 from meandro.sonic.meaning.diagnostics import status_value
 from meandro.sonic.meaning.header import FIRST_ROWS, Header
 from meandro.sonic.notes import Unreadable, excerpt
-from meandro.sonic.rows import COMPONENTS, SECOND, Context, Rows, run_edges
+from meandro.sonic.rows import SECOND, Context, Rows, run_edges
 from meandro.sonic.text.fields import split
 
 EPOCH = 631_152_000 * SECOND  # the loggers count from 1990
@@ -86,19 +87,16 @@ class SonicFields:
         self._choices = self._choices or self._choose(records.reshape(-1)[:FIRST_ROWS])
         for number, choice in self._choices.items():
             positions = {role: at - self._hidden for role, at in choice.sonic.positions.items()}
-            values = np.empty((4, records.size))
-            for row, role in enumerate(COMPONENTS):
-                values[row] = self._record.column(records, positions[role]) if role in positions else np.nan
-            others = {
-                role: self._numbers(records, positions[role])
-                for role in ("diag", "direction", *(["record"] if time is None else []))
-                if positions.get(role, -1) >= 0
+            values = {
+                role: self._numbers(records, at, rounded=role in CHANNELS)
+                for role, at in positions.items()
+                if at >= 0 and (role != "record" or time is None)
             }
             own_time = time if time is None or len(self._choices) == 1 else time.copy()
-            yield Rows(choice.heading, own_time, values, others, number)
+            yield Rows(choice.heading, own_time, values, number)
 
-    def _numbers(self, records: np.ndarray, position: int) -> FloatArray:
-        words = self._record.column(records, position, rounded=False)
+    def _numbers(self, records: np.ndarray, position: int, rounded: bool) -> FloatArray:
+        words = self._record.column(records, position, rounded)
         return _statuses(words) if words.dtype.kind == "S" else words.astype(float, copy=False)
 
     def _choose(self, first: np.ndarray) -> dict[int, Choice]:
@@ -119,7 +117,7 @@ class SonicFields:
         choices = choose_sonics(header, self._context)
         for choice in choices.values():
             for role, position in choice.sonic.positions.items():
-                if role in COMPONENTS and not is_numeric(position):
+                if role in CHANNELS and not is_numeric(position):
                     raise Unreadable(f"holds no numbers in {names[position]}, so that cannot be {role}.")
         return choices
 

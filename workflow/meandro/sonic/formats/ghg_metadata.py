@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 
 from meandro.results.account import Account
-from meandro.sonic.catalogue.entries import SiteFacts
+from meandro.sonic.rows import SiteFacts
 
 _MODELS = {
     r"csat3|irgason": "Campbell",

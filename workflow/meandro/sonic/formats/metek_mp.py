@@ -7,14 +7,14 @@ import math
 import re
 from collections.abc import Sequence
 
-from meandro.sonic.rows import COMPONENTS, Context
+from meandro.sonic.rows import Context
 from meandro.sonic.text.layout import Layout
 from meandro.sonic.text.serial import Field, find_messages
 
 _STATE = r"[0-9A-F]{14,40}"
 _MESSAGE = re.compile(rf"(?<![\w.]){_STATE}(;-?\d+\.\d+){{6}}")
 _FAILURE = re.compile(rf"{_STATE};")
-_COLUMNS = (("x", "m/s"), ("y", "m/s"), ("z", "m/s"), ("T", "C"))
+_MP_COLUMNS = {"u": ("x", "m/s"), "v": ("y", "m/s"), "w": ("z", "m/s"), "ts": ("T", "C")}
 
 
 def recognise(lines: Sequence[str], context: Context) -> Layout | None:
@@ -27,7 +27,7 @@ def recognise(lines: Sequence[str], context: Context) -> Layout | None:
         return None
     if 2 * sum(_agrees(fields[at : at + 7]) for fields in found.sample) <= len(found.sample):
         return None
-    values = {role: Field(at + 1 + i, *_COLUMNS[i]) for i, role in enumerate(COMPONENTS)}
+    values = {role: Field(i, *_MP_COLUMNS[role]) for i, role in enumerate(_MP_COLUMNS, at + 1)}
     context.notes.assume("The uSonic-3 MP's state field was not interpreted, so it rejects no sample.")
     return found.layout("Metek", "Metek", at, values, {}, context)
 

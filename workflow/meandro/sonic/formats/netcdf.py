@@ -22,7 +22,7 @@ from meandro.sonic.meaning.columns import Choice, choose_sonics, heading_of
 from meandro.sonic.meaning.header import FIRST_ROWS, Header
 from meandro.sonic.meaning.sets import find_sonics
 from meandro.sonic.notes import Unreadable, excerpt
-from meandro.sonic.rows import COMPONENTS, DAY, NO_TIME, SECOND, Context, Rows
+from meandro.sonic.rows import DAY, NO_TIME, SECOND, Context, Rows
 
 _SLAB = 2**18  # samples
 _TIME_UNITS = {
@@ -130,7 +130,7 @@ def _rows_of(
         context.notes.warn(f"{chosen.pop(role).name} is not sampled as the wind is, and was left out.")
     if clock.size * per_row > max(LARGEST_PACKING_RATIO * size // 8, 5_000_000):
         raise Unreadable(f"claims {clock.size * per_row:,} samples, more than a file of its size can hold.")
-    sonic = replace(choice.sonic, positions={role: choice.sonic.positions[role] for role in chosen})
+    sonic = choice.sonic.without(*choice.sonic.positions.keys() - chosen.keys())
     heading = heading_of(sonic, header, choice.heading.sonic, choice.heading.choices)
     heading = replace(heading, format="ISFS netCDF" if per_row > 1 else "netCDF")
     offsets = isfs.sample_offsets(clock, _times(clock, slice(100), context), per_row, context)
@@ -140,12 +140,7 @@ def _rows_of(
         time = _times(clock, rows, context)[:, None]
         context.notes.fault("rows with no time", np.count_nonzero(time == NO_TIME), "They were dropped.")
         time = np.where(time == NO_TIME, NO_TIME, time + offsets).ravel()
-        values = np.full((4, time.size), np.nan)
-        for row, role in enumerate(COMPONENTS):
-            if role in chosen:
-                values[row] = chosen[role].read(rows).ravel()
-        others = {role: one.read(rows).ravel() for role, one in chosen.items() if role not in COMPONENTS}
-        yield Rows(heading, time, values, others)
+        yield Rows(heading, time, {role: one.read(rows).ravel() for role, one in chosen.items()})
 
 
 def _time_variable(dataset: Any) -> Any:

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from statistics import median
 
 from meandro.sonic.notes import Notes
-from meandro.sonic.rows import COMPONENTS, Context
+from meandro.sonic.rows import Context
 from meandro.sonic.text.layout import Layout
 from meandro.sonic.text.serial import Field, fields_of, find_messages
 
@@ -44,7 +44,7 @@ def recognise(lines: Sequence[str], context: Context) -> Layout | None:
         if len(fields) == len(row)
     ]
     wind = "VUW" if _is_left_handed(readings, "D" in at, context.notes) else "UVW"
-    chosen = zip(COMPONENTS, [*wind, _temperature_tag(readings, at, context.notes)], strict=True)
+    chosen = [*zip("uvw", wind, strict=True), ("ts", _temperature_tag(readings, at, context.notes))]
     values = {role: Field(at[tag] + 1, row[at[tag]], "m/s" * (tag == "C")) for role, tag in chosen if tag}
     tags = {field.position - 1: [field.name] for field in values.values()}
     make = "TriSonica" if wind == "UVW" else "older TriSonica"

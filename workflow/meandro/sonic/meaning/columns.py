@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from meandro.results.variables.sonic import CHANNELS
 from meandro.sonic.meaning import cures, rivals
 from meandro.sonic.meaning.header import Header
 from meandro.sonic.meaning.listing import (
@@ -19,7 +20,7 @@ from meandro.sonic.meaning.names import words
 from meandro.sonic.meaning.sets import Sonic, all_sets, find_sonics
 from meandro.sonic.meaning.shared_rows import lone_label, taking_turns
 from meandro.sonic.notes import Unreadable, excerpt
-from meandro.sonic.rows import COMPONENTS, Context, Heading, Wanted
+from meandro.sonic.rows import Context, Heading, Wanted
 from meandro.sonic.settings import ReadOptions
 
 
@@ -48,14 +49,14 @@ def choose_sonics(header: Header, context: Context) -> dict[int, Choice]:
 def heading_of(sonic: Sonic, header: Header, label: str = "", choices: Sequence[str] = ()) -> Heading:
     """What holds for the rows of a sonic, which is `label` among the `choices`."""
     names = {role: header.names[at] for role, at in sonic.positions.items()}
-    columns = {role: names[role] for role in COMPONENTS if role in names}
+    columns = {role: names[role] for role in CHANNELS if role in names}
     if sonic.polar:
         columns["u"] = columns["v"] = f"{names['u']} and {names['v']}"
-    own = [names[role] for role in (*COMPONENTS, "diag") if role in names]
+    own = [names[role] for role in (*CHANNELS, "diag") if role in names]
     return Heading(
         header.format,
         columns,
-        tuple(sonic.units.get(role, "") if role in names else "" for role in COMPONENTS),
+        {role: sonic.units.get(role, "") for role in columns},
         header.instrument,
         names=names,
         tokens=cures.tokens_of(sonic, header),

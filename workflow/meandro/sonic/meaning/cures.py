@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from meandro.results.variables.sonic import CHANNELS
 from meandro.sonic.meaning import likeness
 from meandro.sonic.meaning.header import Header
 from meandro.sonic.meaning.names import columns_of
@@ -23,13 +24,13 @@ def by_position(positions: Mapping[str, int]) -> str:
 
 
 def tokens_of(sonic: Sonic, header: Header) -> dict[str, str]:
-    """A sonic's wind and temperature, as --columns names them."""
+    """A sonic's channels, as --columns names them."""
     roles = {"u": "speed", "v": "direction"} if sonic.polar else {}
     roles |= {"w": "elevation"} if sonic.has_elevation else {}
     roles |= {"ts": "sos"} if sonic.units.get("ts") == "m/s" else {}
     return {
         roles.get(role, role): header.token(sonic.positions[role])
-        for role in ("u", "v", "w", "ts")
+        for role in CHANNELS
         if role in sonic.positions
     }
 

@@ -9,7 +9,7 @@ from meandro.sonic.meaning import cures, likeness
 from meandro.sonic.meaning.diagnostics import Diagnosis, Rejections
 from meandro.sonic.meaning.makes import make_of_option
 from meandro.sonic.meaning.units import Converter
-from meandro.sonic.rows import Context, Heading, Rows
+from meandro.sonic.rows import WIND, Channels, Context, Heading, Rows, at_rows, blank
 
 _PROBED = 2000  # rows of a block, by which its sense is judged
 
@@ -30,31 +30,31 @@ class Interpreter:
         """The rows in standard form. Their values are overwritten."""
         if rows.heading != self._heading:
             self._begin(rows.heading)
-        values, notes, columns = rows.values, self._notes, rows.heading.columns
+        values, notes = dict(rows.values), self._notes
+        words, direction, record = (values.pop(role, None) for role in ("diag", "direction", "record"))
         self._converter.convert(values)
         if self._exchanges_axes:
-            values[:2] = values[1::-1].copy()
-        missing = np.isnan(values[0] + values[1] + (values[2] if "w" in columns else 0))
+            values["u"], values["v"] = values["v"], values["u"]
+        missing = np.isnan(values["u"] + values["v"] + values.get("w", 0))
         notes.count("rows with missing wind", np.count_nonzero(missing))
-        if "ts" in columns:
-            notes.count(
-                "rows that lack only the temperature", np.count_nonzero(np.isnan(values[3]) & ~missing)
-            )
-        if "diag" in rows.others and self._context.options.diagnostic != "ignore":
-            flagged = np.flatnonzero(self._diagnosis.flagged(rows.others["diag"]))
-            self._rejections.add(rows.others["diag"][flagged[~missing[flagged]]])
-            values[:, flagged] = np.nan
+        if "ts" in values:
+            lacking = np.isnan(values["ts"]) & ~missing
+            notes.count("rows that lack only the temperature", np.count_nonzero(lacking))
+        if words is not None and self._context.options.diagnostic != "ignore":
+            flagged = np.flatnonzero(self._diagnosis.flagged(words))
+            self._rejections.add(words[flagged[~missing[flagged]]])
+            blank(values, flagged)
             if self._diagnosis.is_counter:
                 notes.assume(
                     "The diagnostic word is a rolling counter; only flag bits above it reject a sample."
                 )
         probed = slice(None, None, 1 + missing.size // _PROBED)
-        self._add_to_sums(values[:3, probed])
-        if "direction" in rows.others and not self._has_checked_axes:
-            self._check_axes(
-                rows.heading, likeness.agreement(rows.others["direction"][probed], *values[:2, probed])
-            )
-        return replace(rows, others={role: one for role, one in rows.others.items() if role == "record"})
+        probes = at_rows(values, probed)
+        if "w" in values:
+            self._add_to_sums(probes)
+        if direction is not None and not self._has_checked_axes:
+            self._check_axes(rows.heading, likeness.agreement(direction[probed], probes["u"], probes["v"]))
+        return replace(rows, values=values if record is None else values | {"record": record})
 
     def finish(self, rows: int) -> bool:
         """Warn of what only the whole file shows, and say whether its flags have been warned of."""
@@ -80,10 +80,11 @@ class Interpreter:
         elif "ts" not in heading.columns:
             notes.assume("No sonic temperature was found, so there is no heat flux and no Obukhov length.")
 
-    def _add_to_sums(self, wind: np.ndarray) -> None:
-        wind = wind[:, ~np.isnan(wind.sum(axis=0))]
-        self._sums += [wind[2].sum(), np.hypot(wind[0], wind[1]).sum(), *np.abs(wind).sum(axis=1)]
-        self._summed += wind.shape[1]
+    def _add_to_sums(self, values: Channels) -> None:
+        known = ~np.isnan(values["u"] + values["v"] + values["w"])
+        u, v, w = (values[name][known] for name in WIND)
+        self._sums += np.sum([w, np.hypot(u, v), np.abs(u), np.abs(v), np.abs(w)], axis=1)
+        self._summed += w.size
 
     def _check_vertical(self, heading: Heading) -> None:
         w, speed, *sizes = self._sums / max(self._summed, 1)
@@ -98,7 +99,7 @@ class Interpreter:
             flag = cures.rearranged(heading, self._context.options, {u: "u", v: "v", calmest: "w"})
             cure = f"If {heading.names[calmest]} is the vertical wind, give {flag}"
         self._notes.warn(
-            f"The mean of w ({heading.names['w']}) is {w:.0f} m/s, too much for a level sonic. {cure}"
+            f"The mean of w ({heading.names['w']}) is {w:.0f} m/s, too much for an upright sonic. {cure}"
         )
 
     def _check_axes(self, heading: Heading, found: likeness.Agreement | None) -> None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from meandro.results.variables.sonic import CHANNELS
 from meandro.sonic.meaning import cures, likeness
 from meandro.sonic.meaning.header import Header
 from meandro.sonic.meaning.names import columns_of, words
@@ -101,7 +102,8 @@ def with_listed_companions(sonic: Sonic, listing: Listing, header: Header, optio
         # A list in order always had to skip the diagnostic to reach a later column.
         if role != "diag" and options.roles[positions.get(role, len(options.roles)) :][:1] == ["_"]:
             del positions[role]
-    own_roles = {"sos": "ts", "ts": "ts", "w": "w", "elevation": "w", "diag": "diag", "record": "record"}
+    own_roles = {"sos": "ts"} | {role: role for role in CHANNELS if role not in {"u", "v"}}
+    own_roles |= {"elevation": "w", "diag": "diag", "record": "record"}
     for role, own in (own_roles | ({} if sonic.polar else {"direction": "direction"})).items():
         if (at := listing.get(role)) is not None and role != "elevation":
             positions[own], units[own] = at, "m/s" if role == "sos" else header.unit(at)

@@ -78,8 +78,7 @@ def without_false_elevation(sonic: Sonic, header: Header) -> Sonic:
     if sonic.has_elevation:
         values = header.values(sonic.positions["w"])
         if likeness.is_constant(values) or likeness.typical(values) > 45:
-            positions = {role: at for role, at in sonic.positions.items() if role != "w"}
-            return replace(sonic, positions=positions, has_elevation=False)
+            return replace(sonic.without("w"), has_elevation=False)
     return sonic
 
 

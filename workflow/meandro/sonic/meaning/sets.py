@@ -24,7 +24,7 @@ class Sonic:
     """Where one sonic's columns are."""
 
     label: str
-    # u, v, and perhaps w, ts, diag, direction and record. If `polar`, u is the speed and v the direction.
+    # Its channels, and any of diag, direction and record. If `polar`, u is the speed and v the direction.
     positions: Mapping[str, int]
     units: Mapping[str, str] = field(default_factory=dict)
     polar: bool = False
@@ -42,6 +42,9 @@ class Sonic:
     @property
     def wind(self) -> list[int]:
         return [self.positions[role] for role in "uvw" if role in self.positions]
+
+    def without(self, *roles: str) -> "Sonic":
+        return replace(self, positions={role: at for role, at in self.positions.items() if role not in roles})
 
     @property
     def is_foreign(self) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from meandro.arrays import FloatArray
 from meandro.sonic.notes import Unreadable
-from meandro.sonic.rows import Context, Heading
+from meandro.sonic.rows import WIND, Channels, Context, Heading
 
 _PER_SECOND = r"(/s(ec(ond)?)?|s-1|s1|ps|persec(ond)?|s)"
 _WIND_UNITS = {
@@ -63,55 +63,55 @@ class Converter:
         self._heading, self._options, self._notes = heading, context.options, context.notes
         self._ts_unit: str | None = context.options.ts_unit
 
-    def convert(self, values: FloatArray) -> None:
-        """Turn (u, v, w, ts) into m/s and K, in place."""
+    def convert(self, values: Channels) -> None:
+        """Turn the wind into m/s and Ts into K, in place. Any other channel keeps its unit."""
         heading = self._heading
-        for row, role in enumerate("uvw"):
+        for role in WIND:
             is_angle = (role == "v" and heading.polar) or (role == "w" and heading.has_elevation)
             if role in heading.columns and not is_angle:
-                self._convert_wind(values[row], row)
+                self._convert_wind(values[role], role)
         if heading.polar:
             self._from_polar(values)
         if "ts" in heading.columns:
-            self._convert_ts(values[3])
+            self._convert_ts(values["ts"])
 
-    def _from_polar(self, values: FloatArray) -> None:
+    def _from_polar(self, values: Channels) -> None:
         """From the speed, the direction that the wind comes from, and w or the elevation."""
-        speed, name = np.where(values[0] >= 0, values[0], np.nan), self._heading.names["u"].lower()
+        speed, name = np.where(values["u"] >= 0, values["u"], np.nan), self._heading.names["u"].lower()
         if self._heading.has_elevation:
-            elevation = self._radians(values[2], 2, -90, 90)
+            elevation = self._radians(values["w"], "w", -90, 90)
             if re.search("2.?d|horiz", name):
-                values[2] = speed * np.tan(elevation)
+                values["w"] = speed * np.tan(elevation)
             else:
-                speed, values[2] = speed * np.cos(elevation), speed * np.sin(elevation)
+                speed, values["w"] = speed * np.cos(elevation), speed * np.sin(elevation)
         elif "w" in self._heading.columns and re.search("3.?d", name):
-            speed = np.sqrt(np.maximum(speed**2 - values[2] ** 2, 0))
-        direction = np.where(speed == 0, 0, self._radians(values[1], 1, -180, 540))  # A calm has none.
-        values[0], values[1] = -speed * np.sin(direction), -speed * np.cos(direction)
+            speed = np.sqrt(np.maximum(speed**2 - values["w"] ** 2, 0))
+        direction = np.where(speed == 0, 0, self._radians(values["v"], "v", -180, 540))  # A calm has none.
+        values["u"], values["v"] = -speed * np.sin(direction), -speed * np.cos(direction)
         self._notes.assume(
             "u (east) and v (north) were computed from the speed and the direction that the wind comes from."
         )
 
-    def _radians(self, angle: FloatArray, row: int, lowest: float, highest: float) -> FloatArray:
-        name = self._heading.names["uvw"[row]]
-        if re.search(r"(?<![a-z])rad(ians?)?\b", f"{name} {self._heading.units[row]}".lower()):
+    def _radians(self, angle: FloatArray, role: str, lowest: float, highest: float) -> FloatArray:
+        name = self._heading.names[role]
+        if re.search(r"(?<![a-z])rad(ians?)?\b", f"{name} {self._heading.units[role]}".lower()):
             angle = np.degrees(angle)
-        elif row == 1 and np.unique(angle[:2000]).size > 100 and np.fmax.reduce(np.abs(angle)) < 6.3:
+        elif role == "v" and np.unique(angle[:2000]).size > 100 and np.fmax.reduce(np.abs(angle)) < 6.3:
             self._notes.warn(
                 f"{name} was read as degrees, but stays below 2π. If it is not, add _rad to its name."
             )
         is_code = (angle < lowest) | (angle > highest) | np.isin(angle, (-99, -99.9, -99.99))
         return np.radians(np.where(is_code, np.nan, angle))
 
-    def _convert_wind(self, wind: FloatArray, row: int) -> None:
-        stated = self._options.wind_unit or self._heading.units[row]
+    def _convert_wind(self, wind: FloatArray, role: str) -> None:
+        stated = self._options.wind_unit or self._heading.units[role]
         scale = speed_scale(stated)
         if scale and scale != 1:
             _blank_codes(wind)
             wind *= scale
         strongest = max(np.fmax.reduce(wind), -np.fmin.reduce(wind))
         if scale is None:
-            self._check_unstated(wind, strongest, stated, row)
+            self._check_unstated(wind, strongest, stated, role)
         if strongest >= FASTEST_WIND:
             beyond = np.abs(wind) >= FASTEST_WIND
             # A file has a code or two, not hundreds.
@@ -122,8 +122,8 @@ class Converter:
                 )
             wind[beyond] = np.nan
 
-    def _check_unstated(self, wind: FloatArray, strongest: float, stated: str, row: int) -> None:
-        name = self._heading.names["uvw"[row]]
+    def _check_unstated(self, wind: FloatArray, strongest: float, stated: str, role: str) -> None:
+        name = self._heading.names[role]
         if _spelled(stated) in {"v", "mv", "volt", "volts"}:
             raise Unreadable(
                 f"gives {name} in {stated}, not as a speed. If that is wrong, give --wind-unit m/s."
@@ -147,7 +147,7 @@ class Converter:
             ts[(ts < COLDEST) | (ts > HOTTEST)] = np.nan
 
     def _find_ts_unit(self, ts: FloatArray) -> str | None:
-        spelled = _spelled(self._heading.units[3])
+        spelled = _spelled(self._heading.units["ts"])
         stated = next((name for unit, name in _TS_UNITS.items() if re.fullmatch(unit, spelled)), None)
         for sample in (ts[:: max(1, ts.size // 200)], ts):
             # Without codes such as -99.99 and 999.9, and the zeros that some loggers write for nothing.

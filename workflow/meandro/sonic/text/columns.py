@@ -41,9 +41,9 @@ class Columns:
             first + line for part, first in zip(slices, self._firsts, strict=True) for line in part.others
         ]
 
-    def numbers(self, at: int, out: FloatArray | None = None) -> FloatArray:
+    def numbers(self, at: int) -> FloatArray:
         """A numeric column, with NaN for all that is no number."""
-        return np.concatenate([part.numbers[at][0] for part in self._slices], out=out)
+        return np.concatenate([part.numbers[at][0] for part in self._slices])
 
     def garbled(self, at: int) -> BoolArray:
         """Where a numeric column holds neither a number nor a word for `missing`."""

@@ -23,7 +23,7 @@ def read_text(stream: Stream, recognise: Recogniser, context: Context) -> Iterat
     size = BLOCK
     while lines.peek(size):
         rows, met_header = table.read(lines, size)
-        yield from (part for part in rows if part.values.size)
+        yield from (part for part in rows if part.size)
         size = min(2 * size, BLOCK)
         if met_header:
             context.notes.count("changes of header")

@@ -8,13 +8,14 @@ from functools import partial
 
 import numpy as np
 
-from meandro.arrays import BoolArray, FloatArray, IntArray
+from meandro.arrays import BoolArray, IntArray
+from meandro.results.variables.sonic import CHANNELS
 from meandro.sonic.meaning.columns import Choice, choose_sonics, heading_of
 from meandro.sonic.meaning.diagnostics import status_value
 from meandro.sonic.meaning.header import Header
 from meandro.sonic.meaning.sets import Sonic
 from meandro.sonic.notes import Unreadable, excerpt
-from meandro.sonic.rows import COMPONENTS, NO_TIME, Context, Rows
+from meandro.sonic.rows import NO_TIME, Channels, Context, Rows, at_rows, blank
 from meandro.sonic.text import fields
 from meandro.sonic.text.clock import Clock
 from meandro.sonic.text.columns import Columns
@@ -36,18 +37,8 @@ class _Parsed:
     """A block's lines as arrays. Garbled ones may be damaged, blank or part of a header."""
 
     time: IntArray
-    values: FloatArray  # (rows, lines): for each sonic in turn, those of its _Part
+    sonics: list[Channels]
     garbled: BoolArray
-
-
-@dataclass(frozen=True)
-class _Part:
-    """One sonic's share of the parsed values."""
-
-    number: int  # among the wanted
-    choice: Choice
-    first: int  # the row of its u
-    roles: Sequence[str]  # u, v, w and ts, and then any of diag, direction, record and key
 
 
 def opens_header(line: str, separator: str) -> bool:
@@ -64,21 +55,9 @@ class Table:
         choices = _fixed_choice(layout, header, context) if layout.roles else choose_sonics(header, context)
         sonics = [choice.sonic for choice in choices.values()]
         self._clock = clock = find_clock(layout, header, sonics, context)
-        self._parts: list[_Part] = []
-        self._height = 0
-        for number, choice in choices.items():
-            others = [role for role in ("diag", "direction", "record") if role in choice.sonic.positions]
-            roles = [*COMPONENTS, *(role for role in others if role != "record" or not clock)]
-            roles += ["key"] if choice.sonic.key else []
-            heading = replace(
-                choice.heading,
-                dated=clock is None or clock.dated,
-                elapsed=clock is not None and clock.is_elapsed,
-                period=layout.period,
-            )
-            self._parts.append(_Part(number, Choice(choice.sonic, heading), self._height, roles))
-            self._height += len(roles)
-        self._cutter = _cutter(layout, self._parts, clock)
+        self._choices = {number: _timed(choice, clock, layout) for number, choice in choices.items()}
+        self._sonics = [choice.sonic for choice in self._choices.values()]
+        self._cutter = _cutter(layout, self._sonics, clock)
         filled = (position for row in layout.sample for position, text in enumerate(row) if text)
         self._filled = max(*filled, *self._cutter.wanted) + 1
         self._header = [line.strip() for line in layout.header if line.strip()]
@@ -101,30 +80,30 @@ class Table:
         columns = self._cutter.cut(block)
         parsed, used = self._parse(columns, self._cutter.ends_cut(block)), columns.rows
         suspect = parsed.garbled.copy()
-        if not self._clock and (missing := np.isnan(parsed.values[0]).nonzero()[0]).size:
+        if not self._clock and (missing := np.isnan(parsed.sonics[0]["u"]).nonzero()[0]).size:
             # Without stamps, a blank line or a comment can pass for a missing sample.
             suspect[missing] |= np.isin(columns.first_letters(missing), list(b"#\r\n"))
         if suspect.any():
             parsed, used = self._with_faults(parsed, np.flatnonzero(suspect).tolist(), columns, lines)
         lines.advance(columns.offset(used), used)
         self._has_begun = True
-        return [self._rows(part, parsed) for part in self._parts], used < columns.rows
+        both = zip(self._choices, parsed.sonics, strict=True)
+        return [self._rows(number, parsed.time, values) for number, values in both], used < columns.rows
 
-    def _rows(self, part: _Part, parsed: _Parsed) -> Rows:
-        values = parsed.values[part.first : part.first + len(part.roles)]
-        time = parsed.time if part is self._parts[-1] else parsed.time.copy()  # It will be overwritten.
-        if part.choice.sonic.key:
-            own = values[-1] == 1
-            time, values = time[own], values[:, own]
+    def _rows(self, number: int, time: IntArray, values: Channels) -> Rows:
+        if "key" in values:
+            own = values.pop("key") == 1
+            time, values = time[own], at_rows(values, own)
+        elif len(self._choices) > 1:
+            time = time.copy()  # It will be overwritten.
         if self.layout.polar:
-            direction = np.radians(np.where(np.abs(values[0]) <= 540, values[0], np.nan))
-            values[0], values[1] = -values[1] * np.cos(direction), values[1] * np.sin(direction)
-        others = {role: row for role, row in zip(part.roles[4:], values[4:], strict=True) if role != "key"}
-        return Rows(part.choice.heading, time if self._clock else None, values[:4], others, part.number)
+            direction = np.radians(np.where(np.abs(values["u"]) <= 540, values["u"], np.nan))
+            values["u"], values["v"] = -values["v"] * np.cos(direction), values["v"] * np.sin(direction)
+        return Rows(self._choices[number].heading, time if self._clock else None, values, number)
 
     def _parse(self, columns: Columns, ends_cut: bool = False) -> _Parsed:
-        values = np.empty((self._height, columns.rows))
-        spoilt = [_fill(part, columns, values[part.first :]) for part in self._parts]
+        sonics = [_values(sonic, columns) for sonic in self._sonics]
+        spoilt = [np.logical_or.reduce([*map(columns.garbled, sonic.wind)]) for sonic in self._sonics]
         garbled = np.logical_and.reduce(spoilt)  # One sonic's fault costs the others nothing.
         for position, tags in self.layout.tags.items():
             garbled |= ~columns.by_runs(position, partial(fields.is_among, tags))
@@ -132,15 +111,15 @@ class Table:
         garbled[-1] |= ends_cut
         time = self._clock.times(columns) if self._clock else np.zeros(columns.rows, np.int64)
         garbled |= time == NO_TIME
-        for part, own in zip(self._parts, spoilt, strict=True):
-            notes, positions = self._wanted[part.number].notes, part.choice.sonic.positions
-            if len(self._parts) > 1:
-                values[part.first : part.first + 4, own] = np.nan
+        for (number, choice), values, own in zip(self._choices.items(), sonics, spoilt, strict=True):
+            notes, positions = self._wanted[number].notes, choice.sonic.positions
+            if len(sonics) > 1:
+                blank({name: values[name] for name in choice.heading.columns}, own)
                 notes.fault("unreadable winds", np.count_nonzero(own & ~garbled), "They were left as gaps.")
             if "ts" in positions:
                 count = np.count_nonzero(columns.garbled(positions["ts"]) & ~(garbled | own))
                 notes.fault("unreadable temperatures", count, "The wind of those rows was kept.")
-        return _Parsed(time, values, garbled)
+        return _Parsed(time, sonics, garbled)
 
     def _with_faults(
         self, parsed: _Parsed, suspects: list[int], columns: Columns, lines: Lines
@@ -160,14 +139,16 @@ class Table:
                 whole, slots[number] = self._mend(self._cutter.as_table(line.encode()))
                 if whole is not None:
                     mended[number] = whole
-        time, values, garbled = parsed.time, parsed.values, parsed.garbled
+        time, sonics, garbled = parsed.time, parsed.sonics, parsed.garbled
         if mended:
             text = memoryview("\n".join(mended.values()).encode() + b"\n")
             glued = replace(self._cutter, separator=GLUE, quoted=False, rewrite=None, blanks=b"")
             again = self._parse(glued.cut(text))
             at = list(mended)
-            time[at], values[:, at], garbled[at] = again.time, again.values, again.garbled
-        values[:, np.flatnonzero(garbled)] = np.nan
+            time[at], garbled[at] = again.time, again.garbled
+            for values, whole_values in zip(sonics, again.sonics, strict=True):
+                for role, column in values.items():
+                    column[at] = whole_values[role]
         damaged = np.flatnonzero((garbled[: slots.size] & (slots > 0)) | (slots > 1))
         if damaged.size:
             first = int(damaged[0])
@@ -177,14 +158,14 @@ class Table:
                 damaged.size,
                 f"They were left as gaps; the first is line {where:,}: {excerpt(columns.line(first), 60)}",
             )
-        time, values = time[: slots.size], values[:, : slots.size]
-        if (slots != 1).any():
-            rows = np.arange(slots.size).repeat(slots)
-            time, values = time[rows], values.take(rows, axis=1)
-            # A line that stands for several samples can have kept only its last.
-            lost = np.flatnonzero(rows[:-1] == rows[1:])
-            time[lost], values[:, lost] = NO_TIME, np.nan
-        return replace(parsed, time=time, values=values), slots.size
+        rows = np.arange(slots.size).repeat(slots)
+        time, sonics, garbled = time[rows], [at_rows(values, rows) for values in sonics], garbled[rows]
+        # A line that stands for several samples can have kept only its last.
+        lost = np.flatnonzero(rows[:-1] == rows[1:])
+        time[lost], garbled[lost] = NO_TIME, True
+        for values in sonics:
+            blank(values, garbled)
+        return _Parsed(time, sonics, garbled), slots.size
 
     def _opens_new_header(self, line: str, columns: Columns, number: int) -> bool:
         # A serial log has none, though its tags may look like one. Nor can a table begin with one.
@@ -254,32 +235,32 @@ def _fixed_choice(layout: Layout, header: Header, context: Context) -> dict[int,
     return {0: Choice(sonic, replace(heading_of(sonic, header), tokens={}, make=layout.make))}
 
 
-def _fill(part: _Part, columns: Columns, values: FloatArray) -> BoolArray:
-    """Put a sonic's columns into the first rows of `values`, and say where its wind is garbled."""
-    sonic, garbled = part.choice.sonic, np.zeros(columns.rows, bool)
-    for row, role in zip(values, part.roles, strict=False):
-        if role == "key" and sonic.key:
-            row[:] = fields.is_among([sonic.key[1]], columns.text(sonic.key[0]))
-        elif role not in sonic.positions:
-            row[:] = np.nan
-        else:
-            columns.numbers(at := sonic.positions[role], out=row)
-            if role in COMPONENTS[:3]:
-                garbled |= columns.garbled(at)
-            elif role == "diag" and (bad := columns.garbled(at)).any():
-                row[bad] = columns.by_runs(at, partial(fields.by_distinct, parse=status_value, dtype=float))[
-                    bad
-                ]
-    return garbled
+def _timed(choice: Choice, clock: Clock | None, layout: Layout) -> Choice:
+    """The choice with what the clock says. Beside a clock, a record number is not needed."""
+    heading = replace(choice.heading, period=layout.period)
+    if clock is None:
+        return Choice(choice.sonic, heading)
+    return Choice(
+        choice.sonic.without("record"), replace(heading, dated=clock.dated, elapsed=clock.is_elapsed)
+    )
 
 
-def _cutter(layout: Layout, parts: Sequence[_Part], clock: Clock | None) -> Cutter:
-    own = [
-        (role, at) for part in parts for role, at in part.choice.sonic.positions.items() if role in part.roles
-    ]
-    keys = [part.choice.sonic.key[0] for part in parts if part.choice.sonic.key]
+def _values(sonic: Sonic, columns: Columns) -> Channels:
+    """A sonic's columns. If it takes turns with others, `key` is 1 in its own rows."""
+    values = {role: columns.numbers(at) for role, at in sonic.positions.items()}
+    if "diag" in values and (is_word := columns.garbled(at := sonic.positions["diag"])).any():
+        statuses = columns.by_runs(at, partial(fields.by_distinct, parse=status_value, dtype=float))
+        values["diag"][is_word] = statuses[is_word]
+    if sonic.key:
+        values["key"] = fields.is_among([sonic.key[1]], columns.text(sonic.key[0])).astype(float)
+    return values
+
+
+def _cutter(layout: Layout, sonics: Sequence[Sonic], clock: Clock | None) -> Cutter:
+    own = [pair for sonic in sonics for pair in sonic.positions.items()]
+    keys = [sonic.key[0] for sonic in sonics if sonic.key]
     numeric = sorted({*(at for _, at in own), *(clock.numeric if clock else ())})
-    last, measured = layout.width - 1, [at for role, at in own if role in COMPONENTS]
+    last, measured = layout.width - 1, [at for role, at in own if role in CHANNELS]
     last_decimals = fixed_decimals([row[last] for row in layout.sample]) if last in measured else 0
     timing = clock.roles.values() if clock else ()
     return Cutter(

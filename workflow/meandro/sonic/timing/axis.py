@@ -3,14 +3,44 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from meandro.arrays import BoolArray, FloatArray, IntArray
-from meandro.sonic.rows import SECOND
+from meandro.arrays import BoolArray, IntArray
+from meandro.sonic.rows import SECOND, Channels
 
 _EPOCH = datetime(1970, 1, 1)
 _SAME_WITHIN = 0.0051  # m/s or K: a sample that was written once in binary and once with two decimals
+_fraction = cache(Fraction)
+
+
+class Piece(NamedTuple):
+    """A stretch of one file at one rate, with no long gap. A tuple, as a year has tens of thousands."""
+
+    number: int  # in the order of reading; the key to its samples
+    ratio: str  # the rate in Hz, as a fraction
+    first: int  # slot
+    start: int  # ns, of the first sample
+    end: int  # ns, of the last sample
+    size: int  # samples
+
+    @property
+    def rate(self) -> Fraction:
+        return _fraction(self.ratio)
+
+    def time_at(self, offset: int) -> int:
+        """The time in ns of the slot that lies `offset` behind the first."""
+        return time_of(self.first + offset, self.rate)
+
+    def shifted(self, shift: int) -> "Piece":
+        """The same samples, `shift` ns later."""
+        slots = round(shift * self.rate / SECOND)
+        last = round(self.end * self.rate / SECOND) + slots
+        return self._replace(
+            first=self.first + slots, start=self.time_at(slots), end=time_of(last, self.rate)
+        )
 
 
 @dataclass(frozen=True)
@@ -18,7 +48,7 @@ class Samples:
     """Values in m/s and K at rising slots, which need not be consecutive."""
 
     offsets: IntArray  # slots after the first
-    values: FloatArray  # (4, samples): u, v, w, ts
+    values: Channels
 
 
 def time_of(slot: int, rate: Fraction) -> int:
@@ -51,6 +81,6 @@ def to_datetime(time: int) -> datetime:
     return _EPOCH + timedelta(microseconds=int(time) // 1000)
 
 
-def differ(one: FloatArray, other: FloatArray) -> BoolArray:
+def differ(one: Channels, other: Channels) -> BoolArray:
     """Where two claims to the same slots contradict each other. A missing value contradicts nothing."""
-    return np.asarray((np.abs(one - other) > _SAME_WITHIN).any(axis=0))
+    return np.logical_or.reduce([np.abs(one[name] - other[name]) > _SAME_WITHIN for name in one])

@@ -11,7 +11,7 @@ import pandas as pd
 from meandro.arrays import BoolArray, FloatArray, IntArray
 from meandro.sonic.limits import FASTEST_RATE, SLOWEST_RATE
 from meandro.sonic.notes import Notes, Unreadable
-from meandro.sonic.rows import DAY, NO_TIME, SECOND, Context, run_edges
+from meandro.sonic.rows import DAY, NO_TIME, SECOND, Channels, Context, at_rows, blank, run_edges
 from meandro.sonic.timing import rates
 from meandro.sonic.timing.axis import differ, time_of, to_datetime
 
@@ -28,7 +28,7 @@ class Placed:
 
     rate: Fraction
     slots: IntArray
-    values: FloatArray
+    values: Channels
 
 
 class Placer:
@@ -39,7 +39,7 @@ class Placer:
         self._given = rates.nominal(context.options.rate, 0.0005) if context.options.rate else None
         self._rate: Fraction | None = None
 
-    def place(self, time: IntArray, values: FloatArray) -> Iterator[Placed]:
+    def place(self, time: IntArray, values: Channels) -> Iterator[Placed]:
         """`time` is in ns, with NO_TIME for the rows that have none. It may be overwritten."""
         if time.min() == NO_TIME:
             time, values = _kept(time != NO_TIME, time, values)
@@ -54,9 +54,9 @@ class Placer:
         time, values = _without_strays(_with_carries(time, steps, self._notes), values, self._notes)
         _warn_of_jumps_back(time, self._notes)
         for start, stop in pairwise([0, *rates.changes_of_rate(np.diff(time)), time.size]):
-            yield self._place_one_rate(time[start:stop], values[:, start:stop])
+            yield self._place_one_rate(time[start:stop], at_rows(values, slice(start, stop)))
 
-    def _place_one_rate(self, time: IntArray, values: FloatArray) -> Placed:
+    def _place_one_rate(self, time: IntArray, values: Channels) -> Placed:
         steps = np.diff(time)
         shared = steps.size > 0 and rates.shares_stamps(steps, values)
         if shared:
@@ -66,10 +66,11 @@ class Placer:
             self._notes.assume("Rows that share a stamp were placed one after another, at the sampling rate.")
         else:
             twice = np.flatnonzero(steps == 0)
-            twice = twice[~differ(values[:, twice], values[:, twice + 1]) & ~np.isnan(values[0, twice])]
+            first, second = at_rows(values, twice), at_rows(values, twice + 1)
+            twice = twice[~differ(first, second) & ~np.isnan(first["u"])]
             if twice.size:
                 self._notes.count(REPEATED, twice.size)
-                time, values = np.delete(time, twice + 1), np.delete(values, twice + 1, axis=1)
+                time, values = _kept(~np.isin(np.arange(time.size), twice + 1), time, values)
             found = rates.rate_of_stamps(time) if time.size > 1 else None
             if found is None and self._rate is None:
                 raise Unreadable("has only one row with a time, so it is no record of raw samples.")
@@ -100,8 +101,8 @@ class Placer:
         return rate
 
 
-def _kept(keep: BoolArray, time: IntArray, values: FloatArray) -> tuple[IntArray, FloatArray]:
-    return time[keep], values.compress(keep, axis=1)
+def _kept(keep: BoolArray, time: IntArray, values: Channels) -> tuple[IntArray, Channels]:
+    return time[keep], at_rows(values, keep)
 
 
 def _with_carries(time: IntArray, steps: IntArray, notes: Notes) -> IntArray:
@@ -119,7 +120,7 @@ def _with_carries(time: IntArray, steps: IntArray, notes: Notes) -> IntArray:
     return time
 
 
-def _without_strays(time: IntArray, values: FloatArray, notes: Notes) -> tuple[IntArray, FloatArray]:
+def _without_strays(time: IntArray, values: Channels, notes: Notes) -> tuple[IntArray, Channels]:
     """Drop a few rows that stand a minute from all others, and a few seconds that stand a day from them."""
     ordered = time if (time[1:] >= time[:-1]).all() else np.sort(time, kind="stable")
     steps = np.diff(ordered)
@@ -133,7 +134,7 @@ def _without_strays(time: IntArray, values: FloatArray, notes: Notes) -> tuple[I
     far = np.minimum(np.append(pauses, 2 * DAY), np.append(2 * DAY, pauses)) > DAY
     stray = (rows * 5 <= rows.max()) & ((rows <= 5) | (first == last) | (far & (last - first < 30 * SECOND)))
     dropped = stray[np.searchsorted(first, time, side="right") - 1]
-    with_wind = dropped & ~np.isnan(values[0])
+    with_wind = dropped & ~np.isnan(values["u"])
     notes.count("empty rows with a stray date", np.count_nonzero(dropped & ~with_wind))
     if with_wind.any():
         notes.fault(
@@ -224,15 +225,15 @@ def _in_sequence(position: FloatArray, least_window: float) -> FloatArray:
     stretches = np.split(lead, np.flatnonzero(np.diff(lead) > max(3 + 3 * jitter, least_window / 2)) + 1)
     if jitter > 1:  # Rows that arrive in bursts lead by whole samples, between which a median would flicker.
         stretches = [pd.Series(one).rolling(15, 1, center=True).mean().to_numpy() for one in stretches]
-    level = np.concatenate([_running_median(stretch, window) for stretch in stretches])
-    nearest = np.rint(level)
-    # Hysteresis: a level half-way between two slots must not flicker between them.
-    sure = np.abs(level - nearest) < 0.25
+    trend = np.concatenate([_running_median(stretch, window) for stretch in stretches])
+    nearest = np.rint(trend)
+    # Hysteresis: a trend half-way between two slots must not flicker between them.
+    sure = np.abs(trend - nearest) < 0.25
     sure[0] = True
-    astray = np.abs(level - nearest[np.maximum.accumulate(count * sure)]) > 0.75
+    astray = np.abs(trend - nearest[np.maximum.accumulate(count * sure)]) > 0.75
     sure[1:] |= astray[1:] & ~astray[:-1]
     held = nearest[np.maximum.accumulate(count * sure)]
-    slots = count + np.where(np.abs(level - held) > 0.75, nearest, held)
+    slots = count + np.where(np.abs(trend - held) > 0.75, nearest, held)
     # No row may go far from its own stamp.
     return np.where(
         np.abs(slots - position) > max(3 + 3 * jitter, least_window / 2), np.rint(position), slots
@@ -246,16 +247,16 @@ def _running_median(values: FloatArray, window: int) -> FloatArray:
     return np.pad(inner, window // 2, mode="edge")
 
 
-def _merged(rate: Fraction, slots: IntArray, values: FloatArray, notes: Notes) -> Placed:
+def _merged(rate: Fraction, slots: IntArray, values: Channels, notes: Notes) -> Placed:
     """Sort the rows. Those that claim one slot become one if they agree, and a gap if they do not."""
     if (slots[1:] > slots[:-1]).all():
         return Placed(rate, slots, values)
     order = np.argsort(slots, kind="stable")
-    slots, values = slots[order], values.take(order, axis=1)
+    slots, values = slots[order], at_rows(values, order)
     starts = run_edges(np.diff(slots) != 0)[:-1]
-    lowest = np.fmin.reduceat(values, starts, axis=1)
-    disputed = differ(lowest, np.fmax.reduceat(values, starts, axis=1))
-    lowest[:, disputed] = np.nan
+    lowest = {name: np.fmin.reduceat(column, starts) for name, column in values.items()}
+    disputed = differ(lowest, {name: np.fmax.reduceat(column, starts) for name, column in values.items()})
+    blank(lowest, disputed)
     claims = np.diff(starts, append=slots.size)
     notes.count(REPEATED, (claims[~disputed] - 1).sum())
     notes.count("rows that contradict another", claims[disputed].sum())

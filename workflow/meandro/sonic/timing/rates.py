@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from meandro.arrays import FloatArray, IntArray
-from meandro.sonic.rows import SECOND, run_edges
+from meandro.arrays import IntArray
+from meandro.sonic.rows import SECOND, Channels, run_edges
 
 _WHOLE_RATES = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 16, 20, 25, 30, 32, 40, 50, 56, 60, 64, 80, 100, 200)
 USUAL_RATES = (*map(Fraction, _WHOLE_RATES), Fraction(25, 2), Fraction(125, 6), Fraction(125, 12))
@@ -49,14 +49,15 @@ def changes_of_rate(steps: IntArray) -> list[int]:
     return [int(row) for (_, before), (row, after) in pairwise(steady) if abs(after / before - 1) > 0.03]
 
 
-def shares_stamps(steps: IntArray, values: FloatArray) -> bool:
+def shares_stamps(steps: IntArray, values: Channels) -> bool:
     """Whether the stamps are coarser than the samples, as whole seconds are at 10 Hz."""
     repeats = np.flatnonzero(steps == 0)
     if repeats.size < 0.4 * steps.size:
         return False
-    known = repeats[~np.isnan(values[0, repeats])]
+    u, v = values["u"], values["v"]
+    known = repeats[~np.isnan(u[repeats])]
     # Rows that were merely written twice repeat their values too.
-    return not known.size or bool((values[:2, known] != values[:2, known + 1]).any(axis=0).mean() > 0.2)
+    return not known.size or bool(((u[known] != u[known + 1]) | (v[known] != v[known + 1])).mean() > 0.2)
 
 
 def rate_of_shared_stamps(time: IntArray) -> Fraction | None:

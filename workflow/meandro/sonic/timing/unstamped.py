@@ -6,10 +6,9 @@ from fractions import Fraction
 import numpy as np
 
 from meandro.arrays import FloatArray, IntArray
-from meandro.sonic.catalogue.entries import Piece
 from meandro.sonic.notes import Notes, Unreadable
 from meandro.sonic.rows import SECOND, Context, Heading
-from meandro.sonic.timing.axis import slot_from, time_of
+from meandro.sonic.timing.axis import Piece, slot_from, time_of
 from meandro.sonic.timing.name_time import time_in_name
 from meandro.sonic.timing.rates import nominal
 
