@@ -10,7 +10,7 @@ import pytest
 
 from meandro import MeandroError
 from meandro.results.account import spelled_out
-from meandro.sonic.catalogue import index, library, pieces, raw_file, store
+from meandro.sonic.catalogue import cache, index, pieces, raw_file, store
 from meandro.sonic.catalogue.folders import find_files
 from meandro.sonic.catalogue.index import Selection, Span, build_index, build_indexes
 from meandro.sonic.record import read_selection, read_selections
@@ -45,9 +45,9 @@ def parsed(monkeypatch):
     """The names of the files that get parsed."""
     names = []
 
-    def scan(source, context, keep):
-        names.append(source.path.name)
-        return pieces.scan(source, context, keep)
+    def scan(blocks, context, keep):
+        names.append(context.name.rpartition("/")[2])
+        return pieces.scan(blocks, context, keep)
 
     monkeypatch.setattr(raw_file, "scan", scan)
     return names
@@ -130,7 +130,7 @@ def test_a_file_that_changed_after_indexing_is_not_read_under_its_old_checksum(n
 
 @pytest.mark.parametrize("cached", [False, True])
 def test_a_large_packed_file_is_parsed_once_for_all_its_nights(cached, rng, save, build, parsed, monkeypatch):
-    for module in (pieces, raw_file, index, library):
+    for module in (pieces, raw_file, index, cache):
         monkeypatch.setattr(module, "BATCH", 500)
     for module in (lines, sections):
         monkeypatch.setattr(module, "BLOCK", 9000)

@@ -48,8 +48,8 @@ class Supply:
         self._selections, self._parsed = selections, Store()
 
     def samples(self, selection: Selection, entry: FileEntry, piece: Piece) -> Samples:
-        key = f"{samples_key(entry.file, entry.member, entry.sha256, selection.request)}-{piece.number}"
-        kept = selection.store or Store(selection.spool, memory=0)
+        key = f"{samples_key(entry.file, entry.member, entry.sha256, selection.decoding)}-{piece.number}"
+        kept = selection.storage.store or Store(selection.storage.spool, memory=0)
         samples = kept.get(key) or self._parsed.get(key)
         if samples is None:
             self._parse(selection, entry.file)
@@ -60,17 +60,17 @@ class Supply:
 
     def _parse(self, selection: Selection, file: str) -> None:
         sharing = [
-            (other.request, entry.member)
+            (other.decoding, entry.member)
             for other in self._selections
-            if (other.root, other.request.for_sonic(None))
-            == (selection.root, selection.request.for_sonic(None))
+            if (other.storage.root, other.decoding.for_sonic(None))
+            == (selection.storage.root, selection.decoding.for_sonic(None))
             for entry in other.files
             if entry.file == file
         ]
-        requests = [*dict.fromkeys([selection.request, *(request for request, _ in sharing)])]
-        path, members = (selection.root or Path()) / file, {member for _, member in sharing}
+        decodings = [*dict.fromkeys([selection.decoding, *(decoding for decoding, _ in sharing)])]
+        path, members = (selection.storage.root or Path()) / file, {member for _, member in sharing}
         own = {file, *(entry.name for entry in selection.files)}
-        for bad in load(path, file, requests, self._parsed, members=members)[0].unreadable:
+        for bad in load(path, file, decodings, self._parsed, members=members)[0].unreadable:
             if bad.name in own:
                 raise MeandroError(bad.error)
 
@@ -84,7 +84,7 @@ def assemble(selection: Selection, supply: Supply | None = None) -> Assembly:
         key=lambda pair: pair[1].start,
     )
     if not pieces:
-        return Assembly(nominal(selection.options.rate or 1), 0, 0, [])
+        return Assembly(nominal(selection.decoding.options.rate or 1), 0, 0, [])
     notes = Notes()
     rate = _common_rate([piece for _, piece in pieces], start, end, notes)
     pieces = [(entry, piece) for entry, piece in pieces if piece.rate >= rate]

@@ -11,6 +11,7 @@ from meandro.sonic.settings import ReadOptions
 
 Channels = dict[str, FloatArray]  # equally long, by name. One that a file lacks is left out.
 WIND = ("u", "v", "w")
+SLAB = 2**18  # rows in a block, for formats that can be cut anywhere
 NO_TIME = np.iinfo(np.int64).min
 SECOND = 10**9
 DAY = 86_400 * SECOND
@@ -51,6 +52,8 @@ class Facts:
     make: str = ""
     zone: float | None = None  # hours ahead of UTC
     zone_is_sure: bool = True  # False if only the custom of Unix time says so
+    dates_are_sure: bool = False  # True if no pause, however long, makes a date a stray
+    site: SiteFacts | None = None
 
 
 @dataclass(frozen=True)

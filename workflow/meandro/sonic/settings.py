@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta, tzinfo
 from typing import Any, Literal
 from zoneinfo import ZoneInfo
 
@@ -192,7 +192,8 @@ class LoggerClock:
             raise MeandroError(f"`{self.timezone}` is no time zone. Name one such as Europe/Rome.") from None
 
 
-def standard_offset(timezone: str, year: int | None = None) -> float:
+def standard_offset(timezone: str | tzinfo, year: int | None = None) -> float:
     """The hours by which a zone's winter time is ahead of UTC."""
-    seasons = (datetime(year or datetime.now().year, month, 1, tzinfo=ZoneInfo(timezone)) for month in (1, 7))
-    return min(moment.utcoffset() or timedelta() for moment in seasons) / timedelta(hours=1)
+    zone = ZoneInfo(timezone) if isinstance(timezone, str) else timezone
+    seasons = (datetime(year or datetime.now().year, month, 1, tzinfo=UTC) for month in (1, 7))
+    return min(moment.astimezone(zone).utcoffset() or timedelta() for moment in seasons) / timedelta(hours=1)

@@ -2,10 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from statistics import mode
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from meandro.results.account import MARK_TO_V, Account, InputFile
 from meandro.sonic.notes import Notes
@@ -71,12 +71,9 @@ class FileEntry:
         """The time of its last sample."""
         return to_datetime(max(piece.end for piece in self.pieces))
 
-    @classmethod
-    def from_json(cls, fields: dict[str, Any]) -> "FileEntry":
-        fields["pieces"] = [Piece(*piece) for piece in fields["pieces"]]
-        fields["repeats"] = [Repeated(*one) for one in fields.get("repeats", ())]
-        fields["site"] = fields.get("site") and SiteFacts(**fields["site"])
-        return cls(**fields)
+    def warned(self, warning: str | None) -> "FileEntry":
+        """The entry with one more warning, if there is one."""
+        return replace(self, warnings=[*self.warnings, warning]) if warning else self
 
 
 @dataclass(frozen=True)

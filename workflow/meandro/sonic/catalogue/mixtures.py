@@ -72,25 +72,18 @@ def with_changes_of_columns(files: Sequence[FileEntry]) -> list[FileEntry]:
     def wind(entry: FileEntry) -> list[str]:
         return [entry.columns[role] for role in "uvw" if role in entry.columns]
 
-    def differs(entry: FileEntry) -> bool:
+    def warning(entry: FileEntry) -> str | None:
         own, usual = wind(entry), wind(first)
         is_reordered = any(name in usual and name not in usual[at : at + 1] for at, name in enumerate(own))
         may_be_another = (entry.sonic and first.sonic) or entry.choices or first.choices
-        return is_reordered or bool(may_be_another and entry.sonic != first.sonic and own != usual)
+        if is_reordered or (may_be_another and entry.sonic != first.sonic and own != usual):
+            return (
+                f"Its wind is from {', '.join(own)}, but that of {first.name} from {', '.join(usual)}. "
+                "If they are not one sonic's u, v and w, read them apart."
+            )
+        return None
 
-    return [
-        replace(
-            entry,
-            warnings=[
-                *entry.warnings,
-                f"Its wind is from {', '.join(wind(entry))}, but that of {first.name} from "
-                f"{', '.join(wind(first))}. If they are not one sonic's u, v and w, read them apart.",
-            ],
-        )
-        if differs(entry)
-        else entry
-        for entry in files
-    ]
+    return [entry.warned(warning(entry)) for entry in files]
 
 
 def with_changes_of_mounting(files: Sequence[FileEntry]) -> list[FileEntry]:
@@ -105,10 +98,7 @@ def with_changes_of_mounting(files: Sequence[FileEntry]) -> list[FileEntry]:
                 "Its metadata say that the sonic was moved or turned. A project follows that only with this "
                 f"entry under `changes`: {{from: {to_datetime(start):%Y-%m-%d %H:%M}, {', '.join(new)}}}"
             )
-    return [
-        replace(entry, warnings=[*entry.warnings, warnings[entry.name]]) if entry.name in warnings else entry
-        for entry in files
-    ]
+    return [entry.warned(warnings.get(entry.name)) for entry in files]
 
 
 def with_one_bearing(files: Sequence[FileEntry]) -> list[FileEntry]:

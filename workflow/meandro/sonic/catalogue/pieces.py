@@ -1,6 +1,6 @@
 """One pass through one source: each sonic's samples go to a store, and its description is returned."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -9,10 +9,8 @@ from itertools import pairwise
 import numpy as np
 
 from meandro.arrays import IntArray
-from meandro.sonic.archives import Source
 from meandro.sonic.catalogue import copies, landmarks
 from meandro.sonic.catalogue.entries import Repeated
-from meandro.sonic.formats.recognition import read_rows
 from meandro.sonic.limits import LONGEST_PAUSE
 from meandro.sonic.meaning.interpreter import Interpreter
 from meandro.sonic.notes import Notes, Unreadable
@@ -78,7 +76,9 @@ class Scan:
             self.pieces = [piece.shifted(-lead) for piece in self.pieces]
         number, offset = self._fingerprinted or (0, 0)
         self.first_wind = self.pieces[number].time_at(offset)
-        self.pieces = _without_far_dates(self.pieces, context)
+        self.pieces.sort(key=lambda piece: piece.start)
+        if not context.facts.dates_are_sure:
+            self.pieces = _without_far_dates(self.pieces, context)
         self.landmarks = landmarks.packed(
             (self._marks[piece.number][0], [*map(piece.time_at, self._marks[piece.number][1].tolist())])
             for piece in self.pieces
@@ -130,7 +130,7 @@ class Scan:
 
 
 def scan(
-    source: Source, context: Context, keep: Callable[[int, int, Samples], None]
+    blocks: Iterable[Rows], context: Context, keep: Callable[[int, int, Samples], None]
 ) -> list[Scan | Unreadable]:
     """Read a source once for all wanted sonics. `keep` gets a sonic's and a piece's number, and samples."""
     found: list[Scan | Unreadable] = [
@@ -147,7 +147,7 @@ def scan(
 
     begun: set[int] = set()
     try:
-        for rows in read_rows(source, context):
+        for rows in blocks:
             begun.add(rows.sonic)
             attempt(rows.sonic, partial(Scan.add, rows=rows))
             if all(isinstance(own, Unreadable) for own in found):
@@ -196,7 +196,7 @@ def _pieces(part: Placed, number: int, context: Context) -> Iterator[tuple[Piece
 def _without_far_dates(pieces: list[Piece], context: Context) -> list[Piece]:
     """Of stretches that lie more than a year apart, keep the largest whose clock had been set."""
     groups: list[list[Piece]] = []
-    for piece in sorted(pieces, key=lambda piece: piece.start):
+    for piece in pieces:
         if not groups or piece.start - groups[-1][-1].end > LONGEST_PAUSE * DAY:
             groups.append([])
         groups[-1].append(piece)

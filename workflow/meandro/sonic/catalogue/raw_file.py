@@ -3,7 +3,7 @@
 import hashlib
 import stat
 import threading
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
@@ -13,30 +13,32 @@ import numpy as np
 
 from meandro.errors import MeandroError
 from meandro.results.account import UnreadableFile
-from meandro.sonic.archives import Source, sources_in
+from meandro.sonic.archives import sources_in
 from meandro.sonic.catalogue.entries import FileEntry
 from meandro.sonic.catalogue.pieces import BATCH, Scan, scan
 from meandro.sonic.catalogue.store import Store
 from meandro.sonic.formats import ghg_metadata
+from meandro.sonic.formats.recognition import read_rows
 from meandro.sonic.notes import Notes, Unreadable
-from meandro.sonic.rows import Context, Facts, SiteFacts, Wanted
+from meandro.sonic.rows import Context, Facts, Rows, Wanted
 from meandro.sonic.settings import ReadOptions, standard_offset
-from meandro.sonic.threads import pool
+from meandro.sonic.threads import executor
 from meandro.sonic.timing.axis import Samples
 from meandro.version import __version__
 
+Reader = Callable[[Context], Iterable[Rows]]
 _READ_WHOLE = 2**23  # bytes
 
 
 @dataclass(frozen=True)
-class Request:
+class Decoding:
     """All that a file's samples depend on, beside its bytes."""
 
     options: ReadOptions
     timezone: str | None = None
 
-    def for_sonic(self, sonic: str | None) -> "Request":
-        return Request(self.options.for_sonic(sonic), self.timezone)
+    def for_sonic(self, sonic: str | None) -> "Decoding":
+        return Decoding(self.options.for_sonic(sonic), self.timezone)
 
 
 @dataclass(frozen=True)
@@ -50,54 +52,66 @@ class Loaded:
 
 
 @lru_cache(maxsize=64)
-def samples_key(file: str, member: str, sha256: str, request: Request) -> str:
+def samples_key(file: str, member: str, sha256: str, decoding: Decoding) -> str:
     """The start of the keys of a source's pieces. It changes with all that their samples depend on."""
-    return hashlib.sha256(ascii((file, member, sha256, request, __version__)).encode()).hexdigest()[:24]
+    return hashlib.sha256(ascii((file, member, sha256, decoding, __version__)).encode()).hexdigest()[:24]
 
 
 def load(
     path: Path,
     name: str,
-    requests: Sequence[Request],
+    decodings: Sequence[Decoding],
     store: Store,
     *,
     only_large: bool = False,
     members: Collection[str] | None = None,
 ) -> list[Loaded]:
-    """Read a file, or some `members` of it, once for all `requests`, which differ only in their sonic.
+    """Read a file, or some `members` of it, once for all `decodings`, which differ only in their sonic.
 
     With `only_large`, what is quick to parse again is not stored.
     """
-    results = [Loaded() for _ in requests]
+    results = [Loaded() for _ in decodings]
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
             raise Unreadable("is a folder, not a file." if path.is_dir() else "is not a regular file.")
         content = _content(path, status.st_size)
-        with _checksum(path, content) as digest, np.errstate(all="ignore"):
-            file = _File(name, status.st_size, digest)
+        with _checksum(path, content) as digest:
             for source in sources_in(path, content):
                 if members is None or source.member in members:
-                    keepers = [_Keeper(store, only_large, partial(file.key, source, one)) for one in requests]
-                    _read(source, file, requests, keepers, results)
+                    origin = _Origin(name, source.member, source.full_name, status.st_size, digest)
+                    facts = ghg_metadata.parse(source.metadata) if source.metadata else Facts()
+                    keepers = [_Keeper(store, only_large, partial(origin.key, one)) for one in decodings]
+                    _read(partial(read_rows, source), origin, facts, decodings, keepers, results)
     except Unreadable as error:
         for loaded in results:
             loaded.unreadable.append(UnreadableFile(name, f"{name} {error}"))
     except OSError as error:
         absent = isinstance(error, FileNotFoundError)
         cause = "does not exist. Check the path." if absent else f"cannot be read: {error.strerror or error}."
-        return [Loaded([], [UnreadableFile(name, f"{name} {cause}")], lasting=False) for _ in requests]
+        return [Loaded([], [UnreadableFile(name, f"{name} {cause}")], lasting=False) for _ in decodings]
     return results
 
 
+def load_rows(name: str, read: Reader, decoding: Decoding, store: Store) -> Loaded:
+    """As `load`, for rows that lie in no file."""
+    origin, loaded = _Origin(name, "", name, 0, lambda: ""), Loaded()
+    _read(read, origin, Facts(), [decoding], [_Keeper(store, False, partial(origin.key, decoding))], [loaded])
+    return loaded
+
+
 @dataclass(frozen=True)
-class _File:
-    name: str
-    size: int  # bytes
+class _Origin:
+    """Where some rows come from."""
+
+    file: str
+    member: str
+    full_name: str
+    size: int  # bytes, of the file
     digest: Callable[[], str]
 
-    def key(self, source: Source, request: Request) -> str:
-        return samples_key(self.name, source.member, self.digest(), request)
+    def key(self, decoding: Decoding) -> str:
+        return samples_key(self.file, self.member, self.digest(), decoding)
 
 
 class _Keeper:
@@ -123,42 +137,38 @@ class _Keeper:
 
 
 def _read(
-    source: Source,
-    file: _File,
-    requests: Sequence[Request],
+    read: Reader,
+    origin: _Origin,
+    facts: Facts,
+    decodings: Sequence[Decoding],
     keepers: Sequence[_Keeper],
     results: list[Loaded],
 ) -> None:
-    """Add what a source gives to each request's result."""
-    metadata = ghg_metadata.parse(source.metadata) if source.metadata else None
-    wanted = [Wanted(request.options.sonic) for request in requests]
-    facts = Facts(make=metadata.make if metadata else "")
-    context = Context(source.full_name, requests[0].options, Notes(), wanted, requests[0].timezone, facts)
-    scans = scan(source, context, lambda sonic, number, samples: keepers[sonic](number, samples))
+    """Add what a source gives to each decoding's result."""
+    wanted = [Wanted(decoding.options.sonic) for decoding in decodings]
+    context = Context(origin.full_name, decodings[0].options, Notes(), wanted, decodings[0].timezone, facts)
+    with np.errstate(all="ignore"):
+        scans = scan(read(context), context, lambda sonic, number, samples: keepers[sonic](number, samples))
     for found, asked, loaded in zip(scans, wanted, results, strict=True):
         loaded.sonics.extend(label for label in asked.offered if label not in loaded.sonics)
         if isinstance(found, Scan):
-            loaded.entries.append(
-                _entry(found, asked.notes, source, file, context, metadata.site if metadata else None)
-            )
+            loaded.entries.append(_entry(found, asked.notes, origin, context))
         else:
-            name = f"{file.name}/{source.member}" if source.member else file.name
+            name = f"{origin.file}/{origin.member}".rstrip("/")
             loaded.unreadable.append(UnreadableFile(name, f"{name} {found}"))
 
 
-def _entry(
-    found: Scan, notes: Notes, source: Source, file: _File, context: Context, site: SiteFacts | None
-) -> FileEntry:
-    zone = context.facts.zone
+def _entry(found: Scan, notes: Notes, origin: _Origin, context: Context) -> FileEntry:
+    zone, site = context.facts.zone, context.facts.site
     if zone is None and context.timezone and found.dated:
         zone = standard_offset(context.timezone)
         notes.assume(f"The times follow {context.timezone}, and were brought to its standard time.")
     north_offset = site.north_offset if site and not found.heading.polar else None
     return FileEntry(
-        file=file.name,
-        member=source.member,
-        size=file.size,
-        sha256=file.digest(),
+        file=origin.file,
+        member=origin.member,
+        size=origin.size,
+        sha256=origin.digest(),
         format=found.heading.format,
         instrument=found.heading.instrument,
         columns=found.heading.columns,
@@ -205,7 +215,7 @@ def _checksum(path: Path, content: bytes | None) -> Iterator[Callable[[], str]]:
                 digest.update(buffer[:size])
         return digest.hexdigest()
 
-    future = pool("checksums").submit(compute)
+    future = executor("checksums").submit(compute)
     try:
         yield future.result
     finally:

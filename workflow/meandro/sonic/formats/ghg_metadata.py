@@ -2,10 +2,9 @@
 
 import math
 import re
-from dataclasses import dataclass
 
 from meandro.results.account import Account
-from meandro.sonic.rows import SiteFacts
+from meandro.sonic.rows import Facts, SiteFacts
 
 _MODELS = {
     r"csat3|irgason": "Campbell",
@@ -16,13 +15,7 @@ _MODELS = {
 }
 
 
-@dataclass(frozen=True)
-class Metadata:
-    site: SiteFacts
-    make: str
-
-
-def parse(text: str) -> Metadata:
+def parse(text: str) -> Facts:
     """What the `key=value` lines say. LI-COR writes 0 for a length or a place that was never entered."""
     keys = {key.strip(): value.strip().lower() for key, value in re.findall(r"(?m)^([^=\n]+)=(.*)$", text)}
 
@@ -57,4 +50,4 @@ def parse(text: str) -> Metadata:
         longitude=longitude if is_placed else None,
         north_offset=Account(make=make).north_offset(azimuth) if make and azimuth is not None else None,
     )
-    return Metadata(site, make)
+    return Facts(make, site=site)

@@ -9,8 +9,6 @@ from dataclasses import replace
 from functools import partial
 from string import ascii_uppercase
 
-import numpy as np
-
 from meandro.sonic.formats.gill_frames import framed
 from meandro.sonic.notes import Notes
 from meandro.sonic.rows import Context
@@ -84,5 +82,4 @@ def _with_directions(notes: Notes, block: bytes) -> bytes:
         )
         return b",999,0"
 
-    is_comma = np.frombuffer(block, np.uint8) == ord(",")  # ten times as quick as `b",," in block`
-    return _NO_DIRECTION.sub(filled, block) if (is_comma[1:] & is_comma[:-1]).any() else block
+    return _NO_DIRECTION.sub(filled, block)

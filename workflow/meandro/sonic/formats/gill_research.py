@@ -10,8 +10,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-import numpy as np
-
 from meandro.sonic.formats.gill_frames import framed
 from meandro.sonic.notes import Unreadable
 from meandro.sonic.rows import Context
@@ -62,8 +60,7 @@ def recognise(lines: Sequence[str], context: Context) -> Layout | None:
 
     def rewrite(block: bytes) -> bytes:
         # One odd status may be damage. A sonic that was set anew repeats it eight times.
-        suspect = mode is not None and _may_differ(block, mode)
-        if suspect and any(other != mode and n > 2 for other, n in _modes(block).items()):
+        if mode is not None and any(other != mode and n > 2 for other, n in _modes(block).items()):
             raise Unreadable(
                 "has fields that change their meaning, since the sonic's output was set anew "
                 "(see the status address 02). Split it there."
@@ -84,17 +81,6 @@ def _modes(block: bytes) -> Counter[int]:
     for data, count in Counter(_CONFIGURATION.findall(block)).items():
         modes[_mode(data)] += count
     return modes
-
-
-def _may_differ(block: bytes, mode: int) -> bool:
-    """Whether anything like `02,HH,` states another mode. That is far quicker to rule out than to count."""
-    text = np.frombuffer(block, np.uint8)
-    is_comma = text == ord(",")
-    starts = np.flatnonzero((text[1:-4] == ord("2")) & is_comma[2:-3] & is_comma[5:])
-    ends_a_number = (starts > 0) & np.isin(text[starts - 1], list(b".0123456789"), kind="table")
-    starts = starts[(text[starts] == ord("0")) & ~ends_a_number]
-    pairs = np.unique(np.column_stack([text[starts + 3], text[starts + 4]]).view(np.uint16))
-    return any(re.fullmatch(b"[0-9A-F]{2}", data) and _mode(data) != mode for data in pairs.view("S2"))
 
 
 def _cycles(found: Messages, at: int) -> bool:

@@ -20,11 +20,10 @@ from meandro.sonic.formats import isfs, netcdf_check
 from meandro.sonic.limits import FIRST_YEAR, LARGEST_PACKED_NETCDF, LARGEST_PACKING_RATIO, LAST_YEAR
 from meandro.sonic.meaning.columns import Choice, choose_sonics, heading_of
 from meandro.sonic.meaning.header import FIRST_ROWS, Header
-from meandro.sonic.meaning.sets import find_sonics
+from meandro.sonic.meaning.sets import telling_names
 from meandro.sonic.notes import Unreadable, excerpt
-from meandro.sonic.rows import DAY, NO_TIME, SECOND, Context, Rows
+from meandro.sonic.rows import DAY, NO_TIME, SECOND, SLAB, Context, Rows
 
-_SLAB = 2**18  # samples
 _TIME_UNITS = {
     "n(ano)?s": 1,
     "(u|micro)s": 1000,
@@ -111,10 +110,8 @@ def _header(series: list[_Series]) -> Header:
         first = series[position].read(slice(FIRST_ROWS)).ravel()[:FIRST_ROWS]
         return np.pad(first, (0, FIRST_ROWS - first.size), constant_values=np.nan)
 
-    names = [one.name for one in series]
     described = [str(getattr(one.variable, "standard_name", "")) for one in series]
-    if find_sonics(described) and not find_sonics(names):
-        names = [standard or name for standard, name in zip(described, names, strict=True)]
+    names = telling_names([one.name for one in series], described)
     return Header("netCDF", names, [str(getattr(one.variable, "units", "")) for one in series], values)
 
 
@@ -134,7 +131,7 @@ def _rows_of(
     heading = heading_of(sonic, header, choice.heading.sonic, choice.heading.choices)
     heading = replace(heading, format="ISFS netCDF" if per_row > 1 else "netCDF")
     offsets = isfs.sample_offsets(clock, _times(clock, slice(100), context), per_row, context)
-    step = max(1, _SLAB // per_row)
+    step = max(1, SLAB // per_row)
     for start in range(0, clock.size, step):
         rows = slice(start, start + step)
         time = _times(clock, rows, context)[:, None]

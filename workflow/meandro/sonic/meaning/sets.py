@@ -58,6 +58,13 @@ def find_sonics(names: Sequence[str], units: Sequence[str] = ()) -> list[Sonic]:
     return [sonic for sonic in sets if sonic.is_level] or _likeliest(sets)
 
 
+def telling_names(names: Sequence[str], standard_names: Sequence[str]) -> Sequence[str]:
+    """The variables' own names, or their CF standard names if only those show a wind."""
+    if find_sonics(standard_names) and not find_sonics(names):
+        return [standard or name for standard, name in zip(standard_names, names, strict=True)]
+    return names
+
+
 @lru_cache(maxsize=64)
 def all_sets(names: tuple[str, ...], units: tuple[str, ...]) -> tuple[Sonic, ...]:
     """Every set of wind columns, in the order of the file."""

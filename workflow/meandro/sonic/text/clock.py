@@ -17,6 +17,7 @@ from meandro.sonic.text.columns import Columns
 from meandro.sonic.text.fields import is_among, is_float, numbers, trimmed
 from meandro.sonic.text.layout import Layout
 from meandro.sonic.text.stamps import StampReader
+from meandro.sonic.timing.axis import to_nanoseconds
 from meandro.sonic.timing.name_time import time_in_name
 
 _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d{1,9})?")
@@ -227,7 +228,7 @@ class Clock:
     def _find_origin(self, first: int) -> int:
         if self._named is None or not self.dated:
             return 0
-        named, notes = self._named.nanoseconds, self._context.notes
+        named, notes = to_nanoseconds(self._named.moment), self._context.notes
         marks_end = self._context.options.name_marks == "end"
         if self._has_clock:
             notes.assume("The rows give only the time of day. The date was taken from the file's name.")

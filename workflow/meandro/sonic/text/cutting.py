@@ -15,7 +15,7 @@ from meandro.sonic.text.columns import Columns, Slice
 from meandro.sonic.text.last_value import cut_short, last_is_cut
 from meandro.sonic.text.minutes import Minutes
 from meandro.sonic.text.splitting import split
-from meandro.sonic.threads import map_on_cores
+from meandro.sonic.threads import executor
 
 _SLICE = 2**21  # bytes
 _LINE_END = re.compile(b"\n")
@@ -48,7 +48,8 @@ class Cutter:
             {0, *(self.edge(block, len(block) * part // count) for part in range(1, count)), len(block)}
         )
         slices = [block[start:stop] for start, stop in pairwise(edges)]
-        return Columns(map_on_cores(self._cut_slice, slices))
+        on_cores = executor("parsing").map if len(slices) > 1 else map
+        return Columns([*on_cores(self._cut_slice, slices)])
 
     def edge(self, block: memoryview, start: int) -> int:
         """The first place behind `start` at which the lines can be parted."""

@@ -122,13 +122,6 @@ def _check_line_lengths(data: bytes) -> None:
 
 
 def _as_utf8(data: bytes) -> bytes:
-    head = data.find(b"\n", LONGEST_LINE) + 1
-    if head and (rest := data[head:]).isascii():  # Mostly there is only a °C in the header.
-        return _recoded(data[:head]) + rest
-    return _recoded(data)
-
-
-def _recoded(data: bytes) -> bytes:
     try:
         text = data.decode()
     except UnicodeDecodeError:

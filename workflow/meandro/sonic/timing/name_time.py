@@ -39,10 +39,6 @@ class NameTime:
     moment: datetime
     has_clock: bool  # False if the name gives no more than the day, for certain
 
-    @property
-    def nanoseconds(self) -> int:
-        return (self.moment - datetime(1970, 1, 1)) // timedelta(microseconds=1) * 1000
-
 
 def time_in_name(context: Context) -> NameTime | None:
     """The time by --name-time or, without it, the one date that the name evidently holds."""

@@ -8,7 +8,7 @@ import numpy as np
 from meandro.arrays import FloatArray, IntArray
 from meandro.sonic.notes import Notes, Unreadable
 from meandro.sonic.rows import SECOND, Context, Heading
-from meandro.sonic.timing.axis import Piece, slot_from, time_of
+from meandro.sonic.timing.axis import Piece, slot_from, time_of, to_nanoseconds
 from meandro.sonic.timing.name_time import time_in_name
 from meandro.sonic.timing.rates import nominal
 
@@ -63,7 +63,9 @@ def place_by_name(pieces: list[Piece], heading: Heading, context: Context) -> tu
     dated = named is not None and named.has_clock
     if named and dated:
         marks = context.options.name_marks or ("end" if heading.period else "start")
-        start = named.nanoseconds - (_length(rows / rate, heading, context) if marks == "end" else 0)
+        start = to_nanoseconds(named.moment) - (
+            _length(rows / rate, heading, context) if marks == "end" else 0
+        )
         first = slot_from(start, rate)
         context.notes.assume(
             f"The rows have no stamps. They follow each other at {float(rate):g} Hz, "
