@@ -3,7 +3,7 @@ import re
 from functools import reduce
 from operator import xor
 
-from meandro.sonic.formats.gill_frames import failed_checksums
+from meandro.sonic.formats.gill import failed_checksums
 
 
 def test_wrong_checksums_are_found_among_broken_frames():

@@ -1,4 +1,4 @@
-"""Which columns are read, and that every cure in a message works."""
+"""Which columns are read, and that the flags that a message advises work."""
 
 import re
 import shlex
@@ -38,7 +38,7 @@ def without(record, *rows):
     return replace(record, values=values)
 
 
-def cures(message):
+def advised_flags(message):
     """The options of each line of a message that offers flags with values."""
     offers = (
         re.findall(r"(?<!\()--([a-z-]+) ([^\s(]*[^\s.,;(])", line) for line in str(message).splitlines()[1:]
@@ -94,7 +94,8 @@ def test_among_decoys_the_right_wind_is_read_or_the_file_refused(read):
             result = read(content)
         except MeandroError as refusal:
             assert any(
-                next(iter(real)) in cure["columns"] or "ts=" in cure["columns"] for cure in cures(refusal)
+                next(iter(real)) in flags["columns"] or "ts=" in flags["columns"]
+                for flags in advised_flags(refusal)
             )
             outcomes.append("refused")
             continue
@@ -109,7 +110,7 @@ def test_two_sets_that_are_as_likely_are_both_named(record, rng, read):
     content = named_columns(record, own(other, "Vx Vy Vz") | own(record, "Um Vm Wm T"))
     with pytest.raises(MeandroError, match="Vx, Vy, Vz; Um, Vm, Wm") as refusal:
         read(content)
-    first, second = cures(refusal.value)
+    first, second = advised_flags(refusal.value)
     read(content, **second).holds(record)
     np.testing.assert_allclose(read(content, **first).dataset.u, other.values[:, 0])
 
@@ -129,7 +130,7 @@ def test_of_two_temperatures_the_lively_one_is_ts_and_a_tie_is_refused(record, r
     content = named_columns(record, {"T": ts[::-1], "Temp": ts} | wind)
     with pytest.raises(MeandroError, match="T, Temp") as refusal:
         read(content)
-    read(content, **cures(refusal.value)[1]).holds(record)
+    read(content, **advised_flags(refusal.value)[1]).holds(record)
 
 
 @pytest.mark.parametrize(
@@ -299,19 +300,19 @@ REFUSED = {
 
 
 @pytest.mark.parametrize("case", REFUSED)
-def test_the_cure_of_a_refusal_reads_the_file(case, rng, read):
+def test_the_flags_of_a_refusal_read_the_file(case, rng, read):
     record = smooth_record(rng, 200, start="2001-02-03T21:00")
     write, given = REFUSED[case]
     content, given = write(record), {"name": "sonic_20010203_2100.txt"} | given
     with pytest.raises(MeandroError) as refusal:
         read(content, **given)
-    read(content, **given | cures(refusal.value)[0]).holds(record)
+    read(content, **given | advised_flags(refusal.value)[0]).holds(record)
 
 
 @pytest.mark.parametrize(
     "form", ["G%j%H%M.RAW", "t_%y%m%d_%H%M.dat", "%d.%m.%Y-%H%M%S.txt", "CR3000_%Y_%j_%H%M.dat"]
 )
-def test_the_cure_for_undated_files_fits_their_names(form, rng, read):
+def test_the_flags_for_undated_files_fit_their_names(form, rng, read):
     record = smooth_record(rng, 1200)
     files = {
         f"{record.time[at].astype('M8[s]').item():{form}}": bare(record[at : at + 600]) for at in (0, 600)
@@ -319,22 +320,22 @@ def test_the_cure_for_undated_files_fits_their_names(form, rng, read):
     given = {"columns": "u,v,w,ts", "rate": 10}
     with pytest.raises(MeandroError) as refusal:
         read(files, **given)
-    (cure,) = cures(refusal.value)
-    read(files, **given | cure | ({"year": 2001} if "year" in cure else {})).holds(record)
+    (flags,) = advised_flags(refusal.value)
+    read(files, **given | flags | ({"year": 2001} if "year" in flags else {})).holds(record)
 
 
 def test_a_large_mean_w_is_warned_of_with_the_right_order(rng, read):
     record = smooth_record(rng, mean=(4, 1, 0, 20))
     (warning,) = read(bare(record), NAMED, columns="w,u,v,ts", rate=10).warnings
-    read(bare(record), NAMED, rate=10, **cures(f"\n{warning}")[0]).holds(record)
+    read(bare(record), NAMED, rate=10, **advised_flags(f"\n{warning}")[0]).holds(record)
 
 
-def test_left_handed_axes_are_warned_of_with_their_cure(record, read):
+def test_left_handed_axes_are_warned_of_with_their_flags(record, read):
     content = named_columns(record, own(record, "V U W T") | {"D": speed_and_direction(record)[1].round()})
     (warning,) = read(content).warnings
-    cured = read(content, **cures(f"\n{warning}")[0])
-    cured.holds(record)
-    assert not cured.warnings
+    corrected = read(content, **advised_flags(f"\n{warning}")[0])
+    corrected.holds(record)
+    assert not corrected.warnings
 
 
 def test_a_vane_that_disagrees_is_warned_of(record, rng, read):

@@ -6,7 +6,7 @@ import xarray as xr
 
 from meandro import MeandroError
 from meandro.results import netcdf
-from meandro.sonic.formats.single_precision import as_decimal
+from meandro.sonic.formats.campbell_binary import as_decimal
 from meandro.sonic.meaning.sets import find_sonics
 from tests.sonic import writers
 from tests.sonic.writers import Text, table, toa5

@@ -22,7 +22,7 @@ _FILE_FLAG = r"--(columns|rate|sonic|diagnostic|wind-unit|ts-unit)\b"
 
 
 class Frame:
-    """One level's record."""
+    """One sonic's record."""
 
     def __init__(self, data: pd.DataFrame | xr.Dataset, clock: LoggerClock, make: str | None = None) -> None:
         earlier = Account.of(data.attrs)

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 
@@ -26,19 +25,62 @@ from meandro.sonic.timing.rates import nominal
 _LEAST_SHARE = 0.02  # of a period's samples, in time, for a slower rate to become the record's
 
 
-@dataclass
 class Assembly:
-    """A period's samples at consecutive slots."""
+    """A period's samples at `size` consecutive slots from the `first`."""
 
-    rate: Fraction
-    first: int
-    size: int
-    files: Sequence[FileEntry]
-    notes: Notes = field(default_factory=Notes)
-    excluded: list[Exclusion] = field(default_factory=list)
+    def __init__(self, rate: Fraction, first: int, size: int, notes: Notes) -> None:
+        self.rate, self.first, self.size, self.notes = rate, first, size, notes
+        self.values = {name: np.full(size, np.nan) for name in CHANNELS}
+        self.excluded: list[Exclusion] = []
+        self._reach, self._reacher = 0, ""  # the end of all that was laid, and the file that goes so far
+        self._disputes: list[IntArray] = []
 
-    def __post_init__(self) -> None:
-        self.values = {name: np.full(self.size, np.nan) for name in CHANNELS}
+    def lay(self, entry: FileEntry, places: IntArray, values: Channels) -> None:
+        """Take the next piece in the order of their starts, and remember where it contradicts others."""
+        if not places.size:
+            return
+        shared = int(places.searchsorted(self._reach))
+        if shared:
+            self._compare(entry.name, places[:shared], at_rows(values, slice(shared)))
+        is_unbroken = places[-1] - places[0] < places.size
+        rest = slice(places[0] + shared, places[-1] + 1) if is_unbroken else places[shared:]
+        for name, column in values.items():
+            self.values[name][rest] = column[shared:]
+        if places[-1] >= self._reach:
+            self._reach, self._reacher = int(places[-1]) + 1, entry.name
+
+    def _compare(self, name: str, places: IntArray, values: Channels) -> None:
+        earlier = at_rows(self.values, places)
+        disputed = differ(values, earlier)
+        both = np.count_nonzero(~np.isnan(earlier["u"] + values["u"]))
+        for channel, column in values.items():
+            self.values[channel][places] = np.where(np.isnan(earlier[channel]), column, earlier[channel])
+        if not disputed.any():
+            self.notes.count(REPEATED, both)
+            return
+        # Where two records differ throughout, neither is believed in the other's gaps either.
+        throughout = disputed.sum() > both / 2
+        self._disputes.append(np.arange(places[0], places[-1] + 1) if throughout else places[disputed])
+        start, end = (time_of(self.first + int(at), self.rate) for at in (places[0], places[-1] + 1))
+        names = (
+            " and ".join(_short_names(self._reacher, name))
+            if name != self._reacher
+            else f"two parts of {name}"
+        )
+        self.notes.fault(
+            DISPUTED,
+            self._disputes[-1].size,
+            f"They were left empty; the first are from {to_datetime(start)}, in {names}. "
+            "Are they of different sonics, or was a clock set back?",
+        )
+        if throughout and end - start >= 60 * SECOND:
+            self.excluded.append(
+                Exclusion(to_datetime(start), to_datetime(end), f"{names} differ at the same times")
+            )
+
+    def blank_disputes(self) -> None:
+        for places in self._disputes:
+            blank(self.values, places)
 
 
 class Supply:
@@ -84,7 +126,7 @@ def assemble(selection: Selection, supply: Supply | None = None) -> Assembly:
         key=lambda pair: pair[1].start,
     )
     if not pieces:
-        return Assembly(nominal(selection.decoding.options.rate or 1), 0, 0, [])
+        return Assembly(nominal(selection.decoding.options.rate or 1), 0, 0, Notes())
     notes = Notes()
     rate = _common_rate([piece for _, piece in pieces], start, end, notes)
     pieces = [(entry, piece) for entry, piece in pieces if piece.rate >= rate]
@@ -97,12 +139,11 @@ def assemble(selection: Selection, supply: Supply | None = None) -> Assembly:
             f"{latest.end:%Y-%m-%d}. That span is {stop - first:,} samples, and the limit for one record is "
             f"{LONGEST_RECORD:,}.\n  Read fewer files at once, or use `meandro fit` or `meandro run`."
         )
-    assembly = Assembly(rate, first, max(0, stop - first), selection.files, notes)
-    canvas = _Canvas(assembly)
+    assembly = Assembly(rate, first, max(0, stop - first), notes)
     for entry, piece in pieces:
         if entry.name not in selection.copies:
-            canvas.lay(entry, *_on_axis(piece, supply.samples(selection, entry, piece), assembly))
-    canvas.blank_disputes()
+            assembly.lay(entry, *_on_axis(piece, supply.samples(selection, entry, piece), assembly))
+    assembly.blank_disputes()
     for entry, piece in pieces:
         if entry.name in selection.copies:
             _exclude_copy(entry, piece, selection.copies[entry.name], assembly)
@@ -149,62 +190,6 @@ def _on_axis(piece: Piece, samples: Samples, assembly: Assembly) -> tuple[IntArr
     within = slice(*np.searchsorted(places, [0, assembly.size]))
     assembly.notes.count("samples thinned out", np.count_nonzero(~picked[within]))
     return places[within][picked[within]], at_rows(at_rows(samples.values, within), picked[within])
-
-
-class _Canvas:
-    """Takes pieces in the order of their starts, and remembers where they contradict each other."""
-
-    def __init__(self, assembly: Assembly) -> None:
-        self._assembly = assembly
-        self._reach, self._reacher = 0, ""  # the end of all that was laid, and the file that goes so far
-        self._disputes: list[IntArray] = []
-
-    def lay(self, entry: FileEntry, places: IntArray, values: Channels) -> None:
-        if not places.size:
-            return
-        shared = int(places.searchsorted(self._reach))
-        if shared:
-            self._compare(entry.name, places[:shared], at_rows(values, slice(shared)))
-        is_unbroken = places[-1] - places[0] < places.size
-        rest = slice(places[0] + shared, places[-1] + 1) if is_unbroken else places[shared:]
-        for name, column in values.items():
-            self._assembly.values[name][rest] = column[shared:]
-        if places[-1] >= self._reach:
-            self._reach, self._reacher = int(places[-1]) + 1, entry.name
-
-    def _compare(self, name: str, places: IntArray, values: Channels) -> None:
-        assembly = self._assembly
-        earlier = at_rows(assembly.values, places)
-        disputed = differ(values, earlier)
-        both = np.count_nonzero(~np.isnan(earlier["u"] + values["u"]))
-        for channel, column in values.items():
-            assembly.values[channel][places] = np.where(np.isnan(earlier[channel]), column, earlier[channel])
-        if not disputed.any():
-            assembly.notes.count(REPEATED, both)
-            return
-        # Where two records differ throughout, neither is believed in the other's gaps either.
-        throughout = disputed.sum() > both / 2
-        self._disputes.append(np.arange(places[0], places[-1] + 1) if throughout else places[disputed])
-        start, end = (time_of(assembly.first + int(at), assembly.rate) for at in (places[0], places[-1] + 1))
-        names = (
-            " and ".join(_short_names(self._reacher, name))
-            if name != self._reacher
-            else f"two parts of {name}"
-        )
-        assembly.notes.fault(
-            DISPUTED,
-            self._disputes[-1].size,
-            f"They were left empty; the first are from {to_datetime(start)}, in {names}. "
-            "Are they of different sonics, or was a clock set back?",
-        )
-        if throughout and end - start >= 60 * SECOND:
-            assembly.excluded.append(
-                Exclusion(to_datetime(start), to_datetime(end), f"{names} differ at the same times")
-            )
-
-    def blank_disputes(self) -> None:
-        for places in self._disputes:
-            blank(self._assembly.values, places)
 
 
 def _short_names(one: str, other: str) -> tuple[str, str]:

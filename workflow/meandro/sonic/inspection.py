@@ -15,7 +15,7 @@ from meandro.sonic.catalogue.entries import account_of
 from meandro.sonic.catalogue.index import Index, build_index
 from meandro.sonic.notes import Notes
 from meandro.sonic.settings import ReadOptions
-from meandro.sonic.timing.unstamped import NO_RATE
+from meandro.sonic.timing.name_time import NO_RATE
 
 
 @dataclass(frozen=True)

@@ -73,11 +73,11 @@ def _record(selection: Selection, supply: Supply) -> xr.Dataset:
     time = times_of(assembly.first, assembly.size, assembly.rate).view("M8[ns]")
     repeats = [
         Exclusion(to_datetime(one.start), to_datetime(one.end), f"{entry.name} {one.reason}")
-        for entry in assembly.files
+        for entry in selection.files
         for one in entry.repeats
     ]
     account = replace(
-        account_of(assembly.files, assembly.notes, selection.utc_offset),
+        account_of(selection.files, assembly.notes, selection.utc_offset),
         excluded=assembly.excluded,
         repeats=[one for one in repeats if one.start < selection.end and one.end > selection.start],
     )

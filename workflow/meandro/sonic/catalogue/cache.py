@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -45,13 +45,19 @@ class FileResults:
         def load_one(name: str) -> list[Loaded]:
             return load(self._named[name], name, decodings, self.store, only_large=self._cache is not None)
 
-        for done, (name, found) in enumerate(zip(new, _mapped(load_one, new, self._workers), strict=True), 1):
-            for decoding, loaded in zip(decodings, found, strict=True):
-                self._results[decoding][name] = loaded
-                if self._cache and loaded.lasting:
-                    self._journals[decoding].add(name, self._signatures[name], loaded)
-            if self._progress:
-                self._progress(done, len(new))
+        # Threads are enough: Arrow, NumPy and the checksum all release the interpreter.
+        threads = ThreadPoolExecutor(min(self._workers, 8))
+        try:
+            loads = (threads.map if self._workers > 1 and len(new) > 1 else map)(load_one, new)
+            for done, (name, found) in enumerate(zip(new, loads, strict=True), 1):
+                for decoding, loaded in zip(decodings, found, strict=True):
+                    self._results[decoding][name] = loaded
+                    if self._cache and loaded.lasting:
+                        self._journals[decoding].add(name, self._signatures[name], loaded)
+                if self._progress:
+                    self._progress(done, len(new))
+        finally:
+            threads.shutdown(cancel_futures=True)
 
     def warn(self, decoding: Decoding, sentence: str) -> None:
         """Add a warning to all files of a decoding."""
@@ -92,20 +98,6 @@ def _signature(path: Path) -> list[int]:
     except OSError:
         return []
     return [status.st_size, status.st_mtime_ns]
-
-
-def _mapped(
-    function: Callable[[str], list[Loaded]], names: list[str], workers: int
-) -> Iterator[list[Loaded]]:
-    if workers <= 1 or len(names) <= 1:
-        yield from map(function, names)
-        return
-    # Threads are enough: Arrow, NumPy and the checksum all release the interpreter.
-    threads = ThreadPoolExecutor(min(workers, 8))
-    try:
-        yield from threads.map(function, names)
-    finally:
-        threads.shutdown(cancel_futures=True)
 
 
 class Journal:

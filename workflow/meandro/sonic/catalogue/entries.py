@@ -39,7 +39,7 @@ class FileEntry:
     pieces: Sequence[Piece]  # by time
     first_wind: int  # ns, of the sample with which the fingerprints begin
     fingerprints: Sequence[str]
-    landmarks: str  # packed
+    peaks: str  # packed
     counts: Mapping[str, int]
     assumed: Sequence[str]
     warnings: Sequence[str]

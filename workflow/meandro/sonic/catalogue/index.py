@@ -7,11 +7,10 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from pydantic import InstanceOf, TypeAdapter
 
 from meandro.results.account import Account, UnreadableFile
-from meandro.sonic.catalogue import clocks, mixtures
+from meandro.sonic.catalogue import campaign
 from meandro.sonic.catalogue.cache import FileResults
 from meandro.sonic.catalogue.copies import find_copies
 from meandro.sonic.catalogue.entries import FileEntry, Span, account_of, merged
@@ -21,7 +20,7 @@ from meandro.sonic.catalogue.store import Store
 from meandro.sonic.notes import Notes
 from meandro.sonic.rows import SECOND, SiteFacts
 from meandro.sonic.settings import LoggerClock, ReadOptions
-from meandro.sonic.timing.axis import Piece, to_datetime, to_nanoseconds
+from meandro.sonic.timing.axis import to_datetime, to_nanoseconds
 from meandro.sonic.timing.name_time import name_advice
 
 
@@ -70,28 +69,18 @@ class Index:
         if storage.spool or len(files) > 1:
             unreadable += [_undated(entry.name) for entry in files if not entry.dated]
             files = [entry for entry in files if entry.dated]
-        self.utc_offset = clocks.stated_offset(files)
-        self._offset = clocks.wanted_offset(files, clock)
-        files = clocks.on_one_clock(files, clock)
-        lesser = mixtures.lesser_tables(files)
-        files = mixtures.with_changes_of_columns([entry for entry in files if entry.name not in lesser])
-        files = mixtures.with_one_bearing(mixtures.with_changes_of_mounting(files))
-        copies = find_copies(files)
-        self.files = [
-            replace(entry, repeats=[*entry.repeats, *copies.stretches[entry.name]]).warned(warning)
-            if (warning := copies.partial.get(entry.name))
-            else entry
-            for entry in files
-        ]
+        self.utc_offset = campaign.stated_offset(files)
+        self._offset = campaign.wanted_offset(files, clock)
+        files = campaign.on_one_clock(files, clock)
+        lesser = campaign.lesser_tables(files)
+        files = campaign.with_changes_of_columns([entry for entry in files if entry.name not in lesser])
+        files = campaign.with_one_bearing(campaign.with_changes_of_mounting(files))
+        self.files, self.copies = find_copies(files)
         self.unreadable = sorted([*unreadable, *lesser.values()], key=lambda file: file.name)
-        self.copies = copies.whole
         self.sonics = [*dict.fromkeys(label for one in loaded for label in one.sonics)]
         described = [(entry.pieces[0].start, entry.site) for entry in self.files if entry.site]
         self.site = min(described, key=lambda pair: pair[0])[1] if described else SiteFacts()
         self._decoding, self._storage = decoding, storage
-        self._pieces = [(number, piece) for number, entry in enumerate(self.files) for piece in entry.pieces]
-        self._starts = np.array([piece.start for _, piece in self._pieces], np.int64)
-        self._ends = np.array([piece.end for _, piece in self._pieces], np.int64)
 
     def account(self) -> Account:
         """The account of all files."""
@@ -99,18 +88,17 @@ class Index:
 
     def spans(self) -> list[Span]:
         """The stretches in which there are samples, copies included. A gap of under a minute ends none."""
-        runs = merged((piece for _, piece in self._pieces), 60 * SECOND)
+        runs = merged((piece for entry in self.files for piece in entry.pieces), 60 * SECOND)
         return [Span(to_datetime(start), to_datetime(end)) for start, end in runs]
 
     def select(self, start: datetime, end: datetime) -> Selection:
         """What to read for the period from `start` up to, but not including, `end`."""
-        pieces: dict[int, list[Piece]] = {}
-        for at in np.flatnonzero(
-            (self._starts < to_nanoseconds(end)) & (self._ends >= to_nanoseconds(start))
-        ):
-            number, piece = self._pieces[at]
-            pieces.setdefault(number, []).append(piece)
-        files = [replace(self.files[number], pieces=found, landmarks="") for number, found in pieces.items()]
+        first, stop = to_nanoseconds(start), to_nanoseconds(end)
+        files = [
+            replace(entry, pieces=pieces, peaks="")
+            for entry in self.files
+            if (pieces := [piece for piece in entry.pieces if piece.start < stop and piece.end >= first])
+        ]
         copies = {entry.name: self.copies[entry.name] for entry in files if entry.name in self.copies}
         is_spooled = any(entry.rows > BATCH for entry in files)
         storage = self._storage if is_spooled else replace(self._storage, spool=None)
@@ -150,7 +138,7 @@ def build_indexes(
     results.read(decodings)
     for at, decoding in enumerate(decodings):
         entries = [entry for loaded in results.of(decoding) for entry in loaded.entries]
-        if (kept := mixtures.sonic_to_keep(entries)) and not options.named.keys() & {"u", "speed"}:
+        if (kept := campaign.sonic_to_keep(entries)) and not options.named.keys() & {"u", "speed"}:
             decodings[at] = decoding.for_sonic(kept)
             results.read([decodings[at]])
             results.warn(

@@ -1,6 +1,6 @@
 """One pass through one source: each sonic's samples go to a store, and its description is returned."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from meandro.arrays import IntArray
-from meandro.sonic.catalogue import copies, landmarks
+from meandro.sonic.catalogue import copies
 from meandro.sonic.catalogue.entries import Repeated
 from meandro.sonic.limits import LONGEST_PAUSE
 from meandro.sonic.meaning.interpreter import Interpreter
@@ -17,9 +17,9 @@ from meandro.sonic.notes import Notes, Unreadable
 from meandro.sonic.rows import DAY, SECOND, WIND, Context, Heading, Rows, at_rows
 from meandro.sonic.text.table import DAMAGED
 from meandro.sonic.timing.axis import Piece, Samples, time_of, to_datetime
+from meandro.sonic.timing.name_time import RowNumbers, place_by_name
 from meandro.sonic.timing.placing import STRAY, Placed, Placer
 from meandro.sonic.timing.rates import long_gap
-from meandro.sonic.timing.unstamped import RowNumbers, place_by_name
 from meandro.sonic.timing.zones import SummerTime
 
 BATCH = 400_000  # rows that are placed in time together
@@ -31,7 +31,7 @@ class Scan:
 
     def __init__(self, context: Context, keep: Callable[[int, Samples], None]) -> None:
         self.heading = Heading("", {}, {})  # that of its first rows
-        self.dated, self.rows, self.first_wind, self.landmarks = True, 0, 0, ""
+        self.dated, self.rows, self.first_wind, self.peaks = True, 0, 0, ""
         self.pieces: list[Piece] = []
         self.fingerprints: list[str] = []
         self.repeats: list[Repeated] = []
@@ -43,7 +43,7 @@ class Scan:
         self._stamped: bool | None = None
         self._fingerprinted: tuple[int, int] | None = None  # the piece, and the slots up to its first wind
         self._marks: list[tuple[IntArray, IntArray]] = []  # each piece's keys, and their slots from its start
-        self._repeats: dict[int, landmarks.Repeat] = {}  # by piece, in slots from its start
+        self._repeats: dict[int, copies.Repeat] = {}  # by piece, in slots from its start
 
     def add(self, rows: Rows) -> None:
         """Take a block. Blocks are joined, so that most files are placed in time as a whole."""
@@ -79,7 +79,7 @@ class Scan:
         self.pieces.sort(key=lambda piece: piece.start)
         if not context.facts.dates_are_sure:
             self.pieces = _without_far_dates(self.pieces, context)
-        self.landmarks = landmarks.packed(
+        self.peaks = copies.packed(
             (self._marks[piece.number][0], [*map(piece.time_at, self._marks[piece.number][1].tolist())])
             for piece in self.pieces
         )
@@ -116,12 +116,12 @@ class Scan:
             first = int(valid.argmax())
             self.fingerprints = copies.fingerprints([component[first:] for component in wind])
             self._fingerprinted = piece.number, int(samples.offsets[first])
-        seen = landmarks.Landmarks(samples.offsets, wind)
+        seen = copies.Peaks(samples.offsets, wind)
         self._marks.append(seen.strongest())
         if repeat := seen.repeat():
             self._repeats[piece.number] = repeat
 
-    def _note_repeat(self, piece: Piece, repeat: landmarks.Repeat) -> None:
+    def _note_repeat(self, piece: Piece, repeat: copies.Repeat) -> None:
         start, original = (to_datetime(piece.time_at(at)) for at in (repeat.start, repeat.original))
         detail = f"Those from {start:%F %T} on equal those from {original:%F %T} on. {copies.KEPT}"
         self._context.notes.fault("samples that repeat an earlier stretch", repeat.size, detail)
@@ -130,12 +130,12 @@ class Scan:
 
 
 def scan(
-    blocks: Iterable[Rows], context: Context, keep: Callable[[int, int, Samples], None]
+    blocks: Iterable[Rows], context: Context, keepers: Sequence[Callable[[int, Samples], None]]
 ) -> list[Scan | Unreadable]:
-    """Read a source once for all wanted sonics. `keep` gets a sonic's and a piece's number, and samples."""
+    """Read blocks for all wanted sonics. Each one's keeper gets its pieces' numbers and samples."""
     found: list[Scan | Unreadable] = [
-        Scan(replace(context, notes=wanted.notes), partial(keep, number))
-        for number, wanted in enumerate(context.wanted)
+        Scan(replace(context, notes=wanted.notes), keep)
+        for wanted, keep in zip(context.wanted, keepers, strict=True)
     ]
 
     def attempt(number: int, step: Callable[[Scan], None]) -> None:
@@ -179,11 +179,9 @@ def _joined(blocks: list[Rows]) -> Rows:
 
 def _pieces(part: Placed, number: int, context: Context) -> Iterator[tuple[Piece, Samples]]:
     slots, rate = part.slots, part.rate
-    cuts: list[int] = []
-    if slots[-1] - slots[0] >= slots.size:
-        steps = np.diff(slots)
-        context.notes.count("gaps in the stamps", np.count_nonzero(steps > 1))
-        cuts = (np.flatnonzero(steps > long_gap(SECOND / float(rate)) / SECOND * float(rate)) + 1).tolist()
+    steps = np.diff(slots)
+    context.notes.count("gaps in the stamps", np.count_nonzero(steps > 1))
+    cuts = (np.flatnonzero(steps > long_gap(SECOND / float(rate)) / SECOND * float(rate)) + 1).tolist()
     for offset, (start, stop) in enumerate(pairwise([0, *cuts, slots.size])):
         first, last = int(slots[start]), int(slots[stop - 1])
         piece = Piece(

@@ -148,7 +148,7 @@ def _read(
     wanted = [Wanted(decoding.options.sonic) for decoding in decodings]
     context = Context(origin.full_name, decodings[0].options, Notes(), wanted, decodings[0].timezone, facts)
     with np.errstate(all="ignore"):
-        scans = scan(read(context), context, lambda sonic, number, samples: keepers[sonic](number, samples))
+        scans = scan(read(context), context, keepers)
     for found, asked, loaded in zip(scans, wanted, results, strict=True):
         loaded.sonics.extend(label for label in asked.offered if label not in loaded.sonics)
         if isinstance(found, Scan):
@@ -177,7 +177,7 @@ def _entry(found: Scan, notes: Notes, origin: _Origin, context: Context) -> File
         pieces=found.pieces,
         first_wind=found.first_wind,
         fingerprints=found.fingerprints,
-        landmarks=found.landmarks,
+        peaks=found.peaks,
         counts=dict(notes.counts),
         assumed=notes.assumed,
         warnings=notes.warnings,

@@ -1,4 +1,4 @@
-"""A file's bytes in, rows as the file has them out. There is a module for each format.
+"""A file's bytes in, rows as the file has them out.
 
-Start in `recognition`, which picks one.
+Start in `recognition`, which picks a file's format. `dataframe` reads a table in memory.
 """

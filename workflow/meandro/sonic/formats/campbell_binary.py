@@ -9,7 +9,6 @@ import numpy as np
 from meandro.arrays import FloatArray, IntArray
 from meandro.results.variables.sonic import CHANNELS
 from meandro.sonic.archives import Stream
-from meandro.sonic.formats.single_precision import as_decimal
 from meandro.sonic.limits import LONGEST_LINE
 from meandro.sonic.meaning.columns import Choice, choose_sonics
 from meandro.sonic.meaning.diagnostics import status_value
@@ -28,6 +27,9 @@ _TYPES = {
     **{"BOOL": "u1", "BOOL2": ">u2", "BOOL4": ">u4", "BOOL8": "u1"},
     **{"SECNANO": "<2u4", "NSEC": ">2u4"},
 }
+_POWERS = range(-46, 41)
+_TENS = np.array([float(f"1e{power}") for power in _POWERS])
+_SCALES = np.array([float(f"1e{7 - power}") for power in _POWERS])
 
 
 def read_header(stream: Stream, count: int) -> list[list[str]]:
@@ -157,3 +159,12 @@ def _statuses(words: np.ndarray) -> FloatArray:
 @lru_cache(maxsize=1024)
 def _status(word: bytes) -> float:
     return status_value(word.partition(b"\0")[0].decode("latin-1"))
+
+
+def as_decimal(values: np.ndarray) -> FloatArray:
+    """Single-precision values at seven digits, so that 2.252 is the same as in a text file."""
+    with np.errstate(invalid="ignore"):
+        decimal = values.astype(float).ravel()
+        # A logarithm would give 999.9999 the digits of 1000.
+        scale = _SCALES.take(_TENS.searchsorted(np.abs(decimal), "right"), mode="clip")
+        return np.rint(decimal * scale) / scale

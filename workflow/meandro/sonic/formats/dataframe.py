@@ -1,6 +1,6 @@
 """A table in memory: a DataFrame, or a Dataset over time."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
@@ -70,7 +70,9 @@ def _header(table: pd.DataFrame, data: pd.DataFrame | xr.Dataset) -> Header:
         first = table.iloc[:FIRST_ROWS, position]
         return pd.to_numeric(first, errors="coerce").to_numpy(float, na_value=np.nan)
 
-    attrs = [data[name].attrs if isinstance(data, xr.Dataset) else {} for name in table.columns]
+    attrs: list[Mapping[Hashable, object]] = [
+        data[name].attrs if isinstance(data, xr.Dataset) else {} for name in table.columns
+    ]
     names = telling_names(
         [str(name).strip() for name in table.columns], [str(own.get("standard_name", "")) for own in attrs]
     )

@@ -1,9 +1,6 @@
-"""Metek's USA-1 and uSonic messages: `M:x =   -34 y =    90 z =     2 t =  2348`, in cm/s and 0.01 °C.
+"""The messages of Metek's sonics."""
 
-H: takes the place of M: while the heater is on, and D: if it is defective. The sonic's own date and time
-may follow the colon.
-"""
-
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,8 +8,7 @@ from dataclasses import replace
 from meandro.sonic.notes import Unreadable
 from meandro.sonic.rows import Context
 from meandro.sonic.text.layout import Layout
-from meandro.sonic.text.serial import Field, Messages, find_messages
-from meandro.sonic.text.serial_stamps import spells_time
+from meandro.sonic.text.serial import Field, Messages, find_messages, spells_time
 
 _MESSAGE = re.compile(r"\bx ?= *-?\d+ +y ?= *-?\d+ +z ?= *-?\d+")
 # Commands, replies, errors and the time, unless a message has run into them.
@@ -24,9 +20,18 @@ _TIME_LINE = re.compile(r"(?<![A-Za-z])T: ?(\d\d\.\d\d\.\d\d +\d\d:\d\d:\d\d)")
 _VALUE = re.compile(rb"= *-?\d+")
 # The axes are left-handed. Exchanging x and y makes them right-handed.
 _COLUMNS = {"x": ("v", "cm/s"), "y": ("u", "cm/s"), "z": ("w", "cm/s"), "t": ("ts", "0.01C")}
+_STATE = r"[0-9A-F]{14,40}"
+_MP_MESSAGE = re.compile(rf"(?<![\w.]){_STATE}(;-?\d+\.\d+){{6}}")
+_MP_FAILURE = re.compile(rf"{_STATE};")
+_MP_COLUMNS = {"u": ("x", "m/s"), "v": ("y", "m/s"), "w": ("z", "m/s"), "ts": ("T", "C")}
 
 
-def recognise(lines: Sequence[str], context: Context) -> Layout | None:
+def usa1(lines: Sequence[str], context: Context) -> Layout | None:
+    """Metek's USA-1 and uSonic messages: `M:x =   -34 y =    90 z =     2 t =  2348`, in cm/s and 0.01 °C.
+
+    H: takes the place of M: while the heater is on, and D: if it is defective. The sonic's own date and time
+    may follow the colon.
+    """
     found = _find(lines)
     if found is None or not {*"xyz"} <= {*found.sample[0][:-1]}:
         return None
@@ -113,3 +118,31 @@ def _heed_marks(block: bytes, stamped: bool, context: Context) -> bytes:
             parts += [block[done:start], _VALUE.sub(b"= NAN", block[start:stop])]
             done = stop
     return b"".join([*parts, block[done:]])
+
+
+def multipath(lines: Sequence[str], context: Context) -> Layout | None:
+    """The messages of Metek's uSonic-3 MP: `state;x;y;z;T;speed;direction;…`, in m/s, °C and degrees.
+
+    Unlike the USA-1's, its axes are right-handed: x points east and y north.
+    """
+    found = find_messages(lines, _MP_MESSAGE, _MP_FAILURE)
+    if found is None:
+        return None
+    row = found.sample[0]
+    at = next((i for i in range(len(row)) if _MP_MESSAGE.match(";".join(row[i : i + 7]))), None)
+    if at is None or found.is_plain_table(at, context):
+        return None
+    if 2 * sum(_agrees(fields[at : at + 7]) for fields in found.sample) <= len(found.sample):
+        return None
+    values = {role: Field(i, *_MP_COLUMNS[role]) for i, role in enumerate(_MP_COLUMNS, at + 1)}
+    context.notes.assume("The uSonic-3 MP's state field was not interpreted, so it rejects no sample.")
+    return found.layout("Metek", "Metek", at, values, {}, context)
+
+
+def _agrees(fields: Sequence[str]) -> bool:
+    """Whether speed and direction are those of x and y. The fields can be chosen, and have no tags."""
+    if not _MP_MESSAGE.fullmatch(";".join(fields)):
+        return False
+    x, y, _, _, speed, direction = map(float, fields[1:])
+    angle = math.radians(direction % 360)
+    return math.hypot(x + speed * math.sin(angle), y + speed * math.cos(angle)) < 0.005 + 0.02 * speed

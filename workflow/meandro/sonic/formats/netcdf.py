@@ -16,7 +16,7 @@ from meandro.arrays import FloatArray, IntArray
 from meandro.results.account import Account
 from meandro.results.netcdf import LIBRARY_LOCK
 from meandro.sonic.archives import Stream
-from meandro.sonic.formats import isfs, netcdf_check
+from meandro.sonic.formats import netcdf_check
 from meandro.sonic.limits import FIRST_YEAR, LARGEST_PACKED_NETCDF, LARGEST_PACKING_RATIO, LAST_YEAR
 from meandro.sonic.meaning.columns import Choice, choose_sonics, heading_of
 from meandro.sonic.meaning.header import FIRST_ROWS, Header
@@ -42,7 +42,7 @@ _ZONE = re.compile(r"(?i:z|utc|gmt)?\s*(?:(?P<sign>[-+]?)(?P<hours>[01]?\d):?(?P
 
 @dataclass(frozen=True)
 class _Series:
-    """A variable over time, or one level of a variable over time and height."""
+    """A variable over time, or one height of a variable over time and height."""
 
     name: str
     variable: Any
@@ -130,7 +130,7 @@ def _rows_of(
     sonic = choice.sonic.without(*choice.sonic.positions.keys() - chosen.keys())
     heading = heading_of(sonic, header, choice.heading.sonic, choice.heading.choices)
     heading = replace(heading, format="ISFS netCDF" if per_row > 1 else "netCDF")
-    offsets = isfs.sample_offsets(clock, _times(clock, slice(100), context), per_row, context)
+    offsets = _sample_offsets(clock, _times(clock, slice(100), context), per_row, context)
     step = max(1, SLAB // per_row)
     for start in range(0, clock.size, step):
         rows = slice(start, start + step)
@@ -162,17 +162,15 @@ def _series(dataset: Any, clock: Any) -> list[_Series]:
         axes = [axis for axis, index in enumerate(place) if index == 0 and variable.shape[axis] != 1]
         if not axes:
             found.append(_Series(name, variable, place))
-        elif place == (None, 0) and isfs.is_sample_dimension(dimensions[1]):
+        elif place == (None, 0) and dimensions[1].lower().startswith("sample"):  # as ISFS has it
             found.append(_Series(name, variable))
         elif len(axes) == 1:
             (axis,) = axes
-            levels = dataset.variables.get(dimensions[axis])
-            for level in range(min(variable.shape[axis], 100)):
-                label = level + 1 if levels is None else levels[level]
+            heights = dataset.variables.get(dimensions[axis])
+            for at in range(min(variable.shape[axis], 100)):
+                label = at + 1 if heights is None else heights[at]
                 shown = label if isinstance(label, str) else f"{float(label):g}"
-                found.append(
-                    _Series(f"{name}[{shown}]", variable, (*place[:axis], level, *place[axis + 1 :]))
-                )
+                found.append(_Series(f"{name}[{shown}]", variable, (*place[:axis], at, *place[axis + 1 :])))
     return found
 
 
@@ -206,3 +204,15 @@ def _times(clock: Any, rows: slice, context: Context) -> IntArray:
         rest = np.rint((counts - whole).astype(float) * (unit / 1000)).astype(np.int64) * 1000
         return np.where(known, whole.astype(np.int64) * unit + rest + origin, NO_TIME)
     return np.where(known, counts.astype(np.int64) * unit + origin, NO_TIME)
+
+
+def _sample_offsets(clock: Any, first_times: IntArray, per_row: int, context: Context) -> IntArray:
+    """The time of each sample of a row, in ns from the row's own. NCAR's ISFS stamps a row's middle."""
+    if per_row == 1:
+        return np.zeros(1, np.int64)
+    steps = np.diff(first_times[first_times != NO_TIME])
+    interval = (
+        float(getattr(clock, "interval(sec)", np.median(steps) / SECOND if steps.size else 1.0)) * SECOND
+    )
+    context.notes.assume("Each `time` was taken as the middle of its row of samples, as ISFS writes it.")
+    return np.rint((np.arange(per_row) / per_row - 0.5) * interval).astype(np.int64)

@@ -3,29 +3,15 @@
 from collections.abc import Iterator, Sequence
 
 from meandro.sonic.archives import Source
-from meandro.sonic.formats import (
-    array_based,
-    gill,
-    gill_research,
-    icos,
-    licor,
-    metek,
-    metek_mp,
-    soniclib,
-    tagged,
-    toa5,
-    toaci1,
-    tob1,
-    tob3,
-)
+from meandro.sonic.formats import gill, metek, tables, tagged, tob1, tob3
 from meandro.sonic.notes import Unreadable
 from meandro.sonic.rows import Context, Rows
 from meandro.sonic.text.layout import Layout, describe
 from meandro.sonic.text.sections import read_text
 
 _NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n")
-_LOGS = (gill, gill_research, metek, metek_mp, tagged)
-_TABLES = (toa5, toaci1, licor, icos, soniclib, array_based)
+_LOGS = (gill.windmaster, gill.research, metek.usa1, metek.multipath, tagged.recognise)
+_TABLES = (tables.campbell, tables.licor, tables.icos, tables.soniclib, tables.array_based)
 _CONTROLS = bytes([1, *range(4, 9), *range(14, 26), *range(28, 32)])
 
 
@@ -53,9 +39,9 @@ def read_rows(source: Source, context: Context) -> Iterator[Rows]:
 
 def _recognise_text(lines: Sequence[str], context: Context) -> Layout:
     for log in _LOGS:
-        if layout := log.recognise(lines, context):
+        if layout := log(lines, context):
             return layout
     if lines[0].startswith("file_info"):
         raise Unreadable("is a table of EddyPro's results. meandro needs the raw samples.")
     table = describe(lines)
-    return next(filter(None, (kind.recognise(table, context) for kind in _TABLES)), table)
+    return next(filter(None, (kind(table, context) for kind in _TABLES)), table)

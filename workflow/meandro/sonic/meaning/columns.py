@@ -1,27 +1,22 @@
 """Which columns are read: those of each sonic that is asked for, by the header and by --columns."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from meandro.results.variables.sonic import CHANNELS
-from meandro.sonic.meaning import cures, rivals
+from meandro.sonic.meaning import candidates, plausibility
+from meandro.sonic.meaning.advice import by_name, last_line, tokens_of
 from meandro.sonic.meaning.header import Header
-from meandro.sonic.meaning.listing import (
-    Listing,
-    listed_wind,
-    listing_of,
-    why_no_wind,
-    with_header_companions,
-    with_listed_companions,
-)
-from meandro.sonic.meaning.makes import make_by_names
-from meandro.sonic.meaning.names import words
+from meandro.sonic.meaning.names import columns_of, make_by_names, words
 from meandro.sonic.meaning.sets import Sonic, all_sets, find_sonics
-from meandro.sonic.meaning.shared_rows import lone_label, taking_turns
+from meandro.sonic.meaning.units import FASTEST_WIND, speed_scale
 from meandro.sonic.notes import Unreadable, excerpt
 from meandro.sonic.rows import Context, Heading, Wanted
 from meandro.sonic.settings import ReadOptions
+
+_Listing = Mapping[str, int | None]  # each role's position; None switches it off
+_TIME = re.compile(r"\b(time\w*|tmstamp|date\w*|(nano)?seconds|year|doy)\b")
 
 
 @dataclass(frozen=True)
@@ -59,7 +54,7 @@ def heading_of(sonic: Sonic, header: Header, label: str = "", choices: Sequence[
         {role: sonic.units.get(role, "") for role in columns},
         header.instrument,
         names=names,
-        tokens=cures.tokens_of(sonic, header),
+        tokens=tokens_of(sonic, header),
         listed=sonic.listed,
         polar=sonic.polar,
         has_elevation=sonic.has_elevation,
@@ -82,21 +77,21 @@ class _Chooser:
     def choose(self) -> Choice:
         header, options, among = self._header, self._options, self._likeliest
         self._offer(among)
-        listing = listing_of(header, options)
-        sonic = listed_wind(listing, header)
+        listing = _listing_of(header, options)
+        sonic = _listed_wind(listing, header)
         if sonic and self._is_overruled(sonic):
             sonic, listing = None, {}
         if sonic:
-            sonic = with_header_companions(sonic, self._sets, header, in_order=bool(options.roles))
+            sonic = _with_header_companions(sonic, self._sets, header, in_order=bool(options.roles))
             self._mention_unused_flags(sonic, listing)
         else:
-            sonic = rivals.without_false_elevation(self._by_header(), header)
-        sonic = with_listed_companions(sonic, listing, header, options)
-        sonic = rivals.likeliest_temperature(sonic, header, options, self._notes)
-        if turns := taking_turns(sonic, header):
+            sonic = candidates.without_false_elevation(self._by_header(), header)
+        sonic = _with_listed_companions(sonic, listing, header, options)
+        sonic = candidates.likeliest_temperature(sonic, header, options, self._notes)
+        if turns := candidates.taking_turns(sonic, header):
             self._offer(among := turns)
             sonic = self._one_of(turns, turns)
-        elif not sonic.label and len(among) < 2 and (lone := lone_label(sonic, header)):
+        elif not sonic.label and len(among) < 2 and (lone := candidates.lone_label(sonic, header)):
             sonic = replace(sonic, label=lone)
             if self._wanted.asked:
                 self._one_of([sonic], [sonic])
@@ -109,10 +104,10 @@ class _Chooser:
         return Choice(sonic, heading_of(sonic, header, label, choices))
 
     def _offer(self, sonics: Sequence[Sonic]) -> None:
-        labels = [self._shown(sonic, sonics) for sonic in sonics if sonic.is_level]
+        labels = [self._shown(sonic, sonics) for sonic in sonics if sonic.is_separate]
         self._wanted.offered += [label for label in labels if label not in self._wanted.offered]
 
-    def _mention_unused_flags(self, listed: Sonic, listing: Listing) -> None:
+    def _mention_unused_flags(self, listed: Sonic, listing: _Listing) -> None:
         for sonic in self._sets if "diag" not in {*listed.positions, *listing} else ():
             if {*sonic.wind} == {*listed.wind} and "diag" in sonic.positions:
                 name = self._header.names[sonic.positions["diag"]]
@@ -121,11 +116,9 @@ class _Chooser:
     def _is_overruled(self, listed: Sonic) -> bool:
         """Whether the header is followed, although --columns names a wind."""
         header, options = self._header, self._options
-        if cause := why_no_wind(listed, header, options, by_names=bool(self._likeliest)):
+        if cause := _why_no_wind(listed, header, options, by_names=bool(self._likeliest)):
             if not self._likeliest:
-                raise Unreadable(
-                    f"has no wind where --columns puts it: {cause}.{cures.advice(header, options)}"
-                )
+                raise Unreadable(f"has no wind where --columns puts it: {cause}.{last_line(header, options)}")
             self._notes.warn(f"--columns names what cannot be wind: {cause}. The header was used.")
             return True
         label = self._wanted.asked
@@ -145,19 +138,19 @@ class _Chooser:
             )
             raise Unreadable(
                 f"has no header, so its columns are unknown.\n"
-                f"  Its first row is: {excerpt(first.rstrip(','))}" + cures.advice(header, self._options)
+                f"  Its first row is: {excerpt(first.rstrip(','))}" + last_line(header, self._options)
             )
         if not found:
             raise Unreadable(
                 "has no wind columns: neither u and v nor a speed and a direction are among its names.\n"
-                f"  They are: {excerpt(', '.join(header.names), 300)}{cures.advice(header, self._options)}"
+                f"  They are: {excerpt(', '.join(header.names), 300)}{last_line(header, self._options)}"
             )
         label = self._wanted.asked
         if label and (named := _matching(self._sets, header, label)):
             return named
-        if found[0].is_level or (label and any(sonic.label for sonic in found)):
+        if found[0].is_separate or (label and any(sonic.label for sonic in found)):
             return self._one_of(found, self._sets)
-        return rivals.likeliest_wind(found, header, self._options, self._notes)
+        return candidates.likeliest_wind(found, header, self._options, self._notes)
 
     def _one_of(self, sonics: Sequence[Sonic], all_named: Sequence[Sonic]) -> Sonic:
         """The sonic that --sonic names, or else the first."""
@@ -185,10 +178,10 @@ class _Chooser:
 def _matching(sonics: Sequence[Sonic], header: Header, label: str) -> Sonic | None:
     """The one sonic with this label, or with this name for its u."""
     wanted = words(label)
-    whole = [sonic for sonic in sonics if sonic.is_level] or [s for s in sonics if not s.polar] or sonics
-    by_name = None if label.isdigit() else header.find(label)
+    whole = [sonic for sonic in sonics if sonic.is_separate] or [s for s in sonics if not s.polar] or sonics
+    position = None if label.isdigit() else header.find(label)
     tests = [
-        lambda sonic: not sonic.key and by_name == sonic.wind[:1],
+        lambda sonic: not sonic.key and position == sonic.wind[:1],
         lambda sonic: sonic.label == wanted,
         lambda sonic: sonic.label.startswith(f"{wanted} "),
         lambda sonic: wanted == f"{sonic.label} m",
@@ -198,9 +191,112 @@ def _matching(sonics: Sequence[Sonic], header: Header, label: str) -> Sonic | No
     for test in tests:
         if matches := [*filter(test, whole)] or [*filter(test, sonics)]:
             return matches[0] if len(matches) == 1 else None
-    return _numbered([sonic for sonic in sonics if sonic.is_level], label)
+    return _numbered([sonic for sonic in sonics if sonic.is_separate], label)
 
 
 def _numbered(sonics: Sequence[Sonic], label: str) -> Sonic | None:
     numbered = {str(number): sonic for number, sonic in enumerate(sonics, 1) if not sonic.label.isdigit()}
     return numbered.get(label)
+
+
+def _listing_of(header: Header, options: ReadOptions) -> _Listing:
+    """Where --columns puts each role in this file."""
+    listing: dict[str, int | None] = {role: at for at, role in enumerate(options.roles) if role != "_"}
+    if (needed := max((at + 1 for at in listing.values() if at is not None), default=0)) > len(header.names):
+        raise Unreadable(
+            f"has {len(header.names)} columns, but --columns names {needed}.{last_line(header, options)}"
+        )
+    for role, name in options.named.items():
+        found = [None] if name == "_" else header.find(name)
+        if len(found) > 1:
+            raise Unreadable(
+                f"has {len(found)} columns named {name}. Give one by its number, as in "
+                + by_name({**options.named, role: str((found[0] or 0) + 1)})
+            )
+        if not found:
+            raise Unreadable(
+                f"has no column named {name}, which --columns takes for {role}.\n"
+                f"  Its columns are: {excerpt(', '.join(header.names), 300)}{last_line(header, options)}"
+            )
+        listing[role] = found[0]
+    return listing
+
+
+def _listed_wind(listing: _Listing, header: Header) -> Sonic | None:
+    """The wind that a listing names, with nothing else; None if it leaves the wind to the header."""
+    given = {role: at for role, at in listing.items() if at is not None}
+    polar = "u" not in given
+    roles = ("speed", "direction", "w" if "w" in given else "elevation") if polar else "uvw"
+    positions = {own: given[role] for own, role in zip("uvw", roles, strict=True) if role in given}
+    if "u" not in positions:
+        return None
+    units = {role: header.unit(at) for role, at in positions.items()}
+    has_elevation = "w" in positions and roles[2] == "elevation"
+    return Sonic("", positions, units, polar, has_elevation, listed=True)
+
+
+def _why_no_wind(sonic: Sonic, header: Header, options: ReadOptions, by_names: bool) -> str | None:
+    """What one of the listed columns is, if it cannot be wind."""
+    roles = {column.position: column.role for column in columns_of(header.names) if not column.glued}
+    for at in sonic.wind[: 1 if sonic.polar else 3]:
+        name, values = header.names[at], header.values(at)
+        if plausibility.counts(values) or (by_names and roles.get(at) == "record"):
+            return f"{name} is a counter"
+        if not by_names:
+            continue
+        if _TIME.search(words(name)):
+            return f"{name} is a time"
+        if roles.get(at) in {"ts", "t", "sos", "diag", "address"}:
+            return f"{name} is a {'status' if roles[at] in {'diag', 'address'} else 'temperature'}"
+        scale = speed_scale(options.wind_unit or header.unit(at)) or 1
+        if at not in roles and plausibility.typical(values) * scale > FASTEST_WIND:
+            return f"{name} is too large"
+    return None
+
+
+def _with_header_companions(listed: Sonic, sets: Sequence[Sonic], header: Header, in_order: bool) -> Sonic:
+    """Add what the header has for the same wind. A list in the file's order says itself what Ts is."""
+    twin = next((sonic for sonic in sets if {*sonic.wind[:2]} <= {*listed.wind}), None)
+    if twin is None and not in_order:
+        twin = sets[0] if len(sets) == 1 else None
+    records = [column.position for column in columns_of(header.names) if column.role == "record"]
+    positions = {"record": records[0]} if records else {}
+    if twin is None:
+        return replace(listed, positions=positions | dict(listed.positions))
+    # Putting the wind in order must not switch off the sonic's flags. But where names are glued, projects
+    # have had to list their columns, and have read them without the flags.
+    kept = ["direction", *([] if in_order and twin.glued else ["diag"]), *([] if in_order else ["ts"])]
+    positions |= {role: at for role, at in twin.positions.items() if role in kept and at not in listed.wind}
+    return replace(
+        listed,
+        label=twin.label,
+        positions=positions | dict(listed.positions),
+        units={**twin.units, **listed.units},
+        has_address=twin.has_address,
+        temperatures=twin.temperatures if "ts" in positions else (),
+    )
+
+
+def _with_listed_companions(sonic: Sonic, listing: _Listing, header: Header, options: ReadOptions) -> Sonic:
+    """Put in, or switch off, all that the listing names beside the wind."""
+    positions, units = dict(sonic.positions), dict(sonic.units)
+    for role in ("direction", "record", "diag"):
+        # A list in order always had to skip the diagnostic to reach a later column.
+        if role != "diag" and options.roles[positions.get(role, len(options.roles)) :][:1] == ["_"]:
+            del positions[role]
+    own_roles = {"sos": "ts"} | {role: role for role in CHANNELS if role not in {"u", "v"}}
+    own_roles |= {"elevation": "w", "diag": "diag", "record": "record"}
+    for role, own in (own_roles | ({} if sonic.polar else {"direction": "direction"})).items():
+        if (at := listing.get(role)) is not None and role != "elevation":
+            positions[own], units[own] = at, "m/s" if role == "sos" else header.unit(at)
+        elif role in listing and at is None and (role != "sos" or units.get("ts") == "m/s"):
+            positions.pop(own, None)
+    addresses = [column.position for column in columns_of(header.names) if column.role == "address"]
+    return replace(
+        sonic,
+        positions=positions,
+        units=units,
+        has_elevation=sonic.has_elevation and "w" in positions and "w" not in listing,
+        has_address=positions.get("diag") in addresses,
+        temperatures=() if {"ts", "sos"} & listing.keys() else sonic.temperatures,
+    )

@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from meandro.results.account import Account
-from meandro.sonic.meaning import cures, likeness
+from meandro.sonic.meaning import advice, plausibility
 from meandro.sonic.meaning.diagnostics import Diagnosis, Rejections
-from meandro.sonic.meaning.makes import make_of_option
 from meandro.sonic.meaning.units import Converter
 from meandro.sonic.rows import WIND, Channels, Context, Heading, Rows, at_rows, blank
 
@@ -53,7 +52,9 @@ class Interpreter:
         if "w" in values:
             self._add_to_sums(probes)
         if direction is not None and not self._has_checked_axes:
-            self._check_axes(rows.heading, likeness.agreement(direction[probed], probes["u"], probes["v"]))
+            self._check_axes(
+                rows.heading, plausibility.agreement(direction[probed], probes["u"], probes["v"])
+            )
         return replace(rows, values=values if record is None else values | {"record": record})
 
     def finish(self, rows: int) -> bool:
@@ -66,7 +67,7 @@ class Interpreter:
         notes, options, before = self._notes, self._context.options, self._heading
         if before and before.instrument not in {"", heading.instrument}:
             notes.warn(f"It joins the stations {before.instrument} and {heading.instrument}.")
-        stated = make_of_option(options.make) if options.make else self._context.facts.make
+        stated = options.make.replace("-", " ").capitalize() if options.make else self._context.facts.make
         # A serial log shows its make beyond doubt, except for how a Gill was set up.
         is_settled = heading.polar or (not heading.tokens and not stated.startswith(heading.make))
         self.make = heading.make if is_settled else stated or heading.make
@@ -88,28 +89,28 @@ class Interpreter:
 
     def _check_vertical(self, heading: Heading) -> None:
         w, speed, *sizes = self._sums / max(self._summed, 1)
-        if self._summed < 50 or not likeness.is_tilted(w, speed):
+        if self._summed < 50 or not plausibility.is_tilted(w, speed):
             return
-        cure = "Check the columns, and how the sonic is mounted."
+        hint = "Check the columns, and how the sonic is mounted."
         calmest = "uvw"[int(np.argmin(sizes))]
         if calmest != "w" and "u" in heading.tokens:
             # The other two are taken to be u and v in the order of the file.
             listed = self._context.options.roles if heading.listed else []
             u, v = sorted({*"uvw"} - {calmest}, key=(listed or [*"uvw"]).index)
-            flag = cures.rearranged(heading, self._context.options, {u: "u", v: "v", calmest: "w"})
-            cure = f"If {heading.names[calmest]} is the vertical wind, give {flag}"
+            flag = advice.rearranged(heading, self._context.options, {u: "u", v: "v", calmest: "w"})
+            hint = f"If {heading.names[calmest]} is the vertical wind, give {flag}"
         self._notes.warn(
-            f"The mean of w ({heading.names['w']}) is {w:.0f} m/s, too much for an upright sonic. {cure}"
+            f"The mean of w ({heading.names['w']}) is {w:.0f} m/s, too much for an upright sonic. {hint}"
         )
 
-    def _check_axes(self, heading: Heading, found: likeness.Agreement | None) -> None:
+    def _check_axes(self, heading: Heading, found: plausibility.Agreement | None) -> None:
         if found is None:
             return
         self._has_checked_axes = True
         name = heading.names["direction"]
         turn = abs((found.north_offset - Account(make=self.make).north_offset() + 180) % 360 - 180)
         if found.is_mirrored:
-            flag = cures.rearranged(heading, self._context.options, {"u": "v", "v": "u"})
+            flag = advice.rearranged(heading, self._context.options, {"u": "v", "v": "u"})
             self._notes.warn(
                 f"The direction in {name} turns against u and v, so one of them is mirrored. "
                 f"If the axes are left-handed, as an older TriSonica's are, give {flag}"

@@ -1,4 +1,4 @@
-"""What a column's name says: its role, the label of its sonic, and its unit."""
+"""What a column's name says: its role, its unit, and the label and the make of its sonic."""
 
 import re
 from collections import Counter
@@ -46,6 +46,11 @@ SONIC_WORDS = re.compile(rf"\b(sa|son|anem|csat 3( [abh])?|{_MAKES}|wm|81000)\b"
 _SEAM = re.compile(rf"(?<=[a-z])(?=[A-Z])|(?i:(?={_MAKES}|sonic)|(?<=csat)|(?<=sonic))")
 _FIRST_LETTER = re.compile(r"(?:u([xyz])|([uvw])|(t)s?)(?=[a-z])", re.IGNORECASE)
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
+_MAKE_NAMES = {
+    "Campbell": r"csat|irgason",
+    "Gill": r"gill|windmaster|(?<![a-z])(wm(pro)?|r3|hs_?(50|100))_",
+    "Young": r"young|81000",
+}
 
 
 @dataclass(frozen=True)
@@ -129,3 +134,15 @@ def _role_and_label(spelled: str) -> tuple[str, str] | None:
             rest = _FILLER.sub(" ", f"{spelled[: match.start()]} {spelled[match.end() :]}")
             return role, " ".join((_POLAR_FILLER.sub(" ", rest) if role in POLAR else rest).split())
     return None
+
+
+def make_by_names(names: Sequence[str], format: str, has_address: bool) -> str:
+    """The make that the names of a sonic's columns show, the wind's first; empty if they show none."""
+    if has_address:
+        return "Gill"
+    for make, pattern in _MAKE_NAMES.items():
+        if any(re.search(pattern, name, re.IGNORECASE) for name in names):
+            return make
+    # Campbell's programs give a CSAT's or an IRGASON's wind these names, and another's a `status`.
+    is_campbells = format.startswith(("TOA", "TOB")) and names[0].startswith("Ux")
+    return "Campbell" if is_campbells and not re.search(r"(?i)\bs(tatus|s)", " ".join(names)) else ""

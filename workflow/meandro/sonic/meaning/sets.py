@@ -35,7 +35,7 @@ class Sonic:
     glued: bool = False
     doubtful: bool = False  # any velocity or position could be spelled so
     bare_axes: bool = False  # x, y and z
-    is_level: bool = False  # one of several sonics, rather than a rival for the place of one
+    is_separate: bool = False  # one of several sonics, rather than one of several candidates for a sonic
     key: tuple[int, str] | None = None  # a column, and what it holds in this sonic's rows
     listed: bool = False  # by --columns
 
@@ -55,7 +55,7 @@ class Sonic:
 def find_sonics(names: Sequence[str], units: Sequence[str] = ()) -> list[Sonic]:
     """The likeliest sets of wind columns, each with its temperature and its diagnostic."""
     sets = all_sets(tuple(names), tuple(units))
-    return [sonic for sonic in sets if sonic.is_level] or _likeliest(sets)
+    return [sonic for sonic in sets if sonic.is_separate] or _likeliest(sets)
 
 
 def telling_names(names: Sequence[str], standard_names: Sequence[str]) -> Sequence[str]:
@@ -71,9 +71,11 @@ def all_sets(names: tuple[str, ...], units: tuple[str, ...]) -> tuple[Sonic, ...
     columns = columns_of(names, units)
     sets = [*_components(columns, "uvw"), *_components(columns, "xyz"), *_polar(columns)]
     sets.sort(key=lambda sonic: min(sonic.wind))
-    levels = _levels(_likeliest(sets), columns)
-    labels = [sonic.label for sonic in levels]
-    return tuple(_with_companions(sonic, columns, labels or [sonic.label], sonic in levels) for sonic in sets)
+    separate = _separate(_likeliest(sets), columns)
+    labels = [sonic.label for sonic in separate]
+    return tuple(
+        _with_companions(sonic, columns, labels or [sonic.label], sonic in separate) for sonic in sets
+    )
 
 
 def _likeliest(sets: Sequence[Sonic]) -> list[Sonic]:
@@ -84,7 +86,7 @@ def _likeliest(sets: Sequence[Sonic]) -> list[Sonic]:
     return [sonic for sonic in whole if not sonic.bare_axes]
 
 
-def _levels(sets: Sequence[Sonic], columns: Sequence[Column]) -> list[Sonic]:
+def _separate(sets: Sequence[Sonic], columns: Sequence[Column]) -> list[Sonic]:
     """The sets that are sonics side by side: each is labelled as a place, or has a temperature of its own."""
     owners = {column.label for column in columns if column.role in {"ts", "sos", "t", "diag"}}
     sets = [sonic for sonic in sets if not sonic.doubtful] or sets
@@ -107,7 +109,7 @@ def _components(columns: Sequence[Column], axes: str) -> Iterator[Sonic]:
         ranked = [(_rank(one, is_only), one) for one in (*product(us, vs, ws), *product(us, vs))]
         ranked.sort(key=lambda pair: -pair[0])
         used: set[Column] = set()
-        # Sets of equal rank may share columns. They are then rivals.
+        # Sets of equal rank may share columns. They are then candidates.
         for rank, group in groupby(ranked, key=lambda pair: pair[0]):
             free = [one for _, one in group if rank and used.isdisjoint(one)]
             used.update(*free)
@@ -184,7 +186,9 @@ def _polar(columns: Sequence[Column]) -> Iterator[Sonic]:
         )
 
 
-def _with_companions(sonic: Sonic, columns: Sequence[Column], labels: Sequence[str], is_level: bool) -> Sonic:
+def _with_companions(
+    sonic: Sonic, columns: Sequence[Column], labels: Sequence[str], is_separate: bool
+) -> Sonic:
     own = [column for column in columns if _belongs(column, sonic, labels)]
     positions = dict(sonic.positions)
     flags = [column for column in own if column.role in {"address", "diag"}]
@@ -217,7 +221,7 @@ def _with_companions(sonic: Sonic, columns: Sequence[Column], labels: Sequence[s
         has_address=flag is not None and flag.role == "address",
         temperatures=temperatures,
         witnesses=witnesses,
-        is_level=is_level,
+        is_separate=is_separate,
     )
     return with_temperature(sonic, temperatures[0]) if temperatures else sonic
 

@@ -13,7 +13,7 @@ from meandro.sonic.limits import FIRST_YEAR, LAST_YEAR
 from meandro.sonic.meaning.names import words
 from meandro.sonic.notes import Unreadable
 from meandro.sonic.rows import DAY, NO_TIME, SECOND, Context, run_edges
-from meandro.sonic.text.columns import Columns
+from meandro.sonic.text.cutting import Columns
 from meandro.sonic.text.fields import is_among, is_float, numbers, trimmed
 from meandro.sonic.text.layout import Layout
 from meandro.sonic.text.stamps import StampReader

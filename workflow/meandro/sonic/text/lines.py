@@ -87,7 +87,7 @@ def _blocks(stream: Stream, notes: Notes) -> Iterator[bytes]:
 def _has_lone_return(data: bytes) -> bool:
     """Whether any letter but LF follows a CR."""
     letters = np.frombuffer(data, np.uint8)
-    return b"\r" in data and bool(((letters[:-1] == 13) & (letters[1:] != 10)).any())
+    return b"\r" in data and bool((letters[1:][letters[:-1] == 13] != 10).any())
 
 
 def _without_padding(data: bytes) -> bytes:

@@ -4,11 +4,11 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
-from meandro.arrays import BoolArray, IntArray
+from meandro.arrays import BoolArray, FloatArray, IntArray
 from meandro.results.variables.sonic import CHANNELS
 from meandro.sonic.meaning.columns import Choice, choose_sonics, heading_of
 from meandro.sonic.meaning.diagnostics import status_value
@@ -18,14 +18,11 @@ from meandro.sonic.notes import Unreadable, excerpt
 from meandro.sonic.rows import NO_TIME, Channels, Context, Rows, at_rows, blank
 from meandro.sonic.text import fields
 from meandro.sonic.text.clock import Clock
-from meandro.sonic.text.columns import Columns
-from meandro.sonic.text.cutting import Cutter
+from meandro.sonic.text.cutting import Columns, Cutter
 from meandro.sonic.text.fields import GLUE
-from meandro.sonic.text.first_rows import header_of
-from meandro.sonic.text.last_value import fixed_decimals
 from meandro.sonic.text.layout import Layout, is_comment, names_wind
 from meandro.sonic.text.lines import Lines
-from meandro.sonic.text.time_columns import find_clock, with_t_as_time
+from meandro.sonic.text.time_columns import find_clock, likely_time_roles, with_t_as_time
 
 DAMAGED = "damaged lines"
 _ISO_STAMP = re.compile(r'"?\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d')
@@ -51,7 +48,7 @@ class Table:
     def __init__(self, layout: Layout, first_lines: Sequence[str], context: Context) -> None:
         layout = with_t_as_time(layout)
         self.layout, self._notes, self._wanted = layout, context.notes, context.wanted
-        header = header_of(layout, first_lines)
+        header = _header_of(layout, first_lines)
         choices = _fixed_choice(layout, header, context) if layout.roles else choose_sonics(header, context)
         sonics = [choice.sonic for choice in choices.values()]
         self._clock = clock = find_clock(layout, header, sonics, context)
@@ -261,7 +258,7 @@ def _cutter(layout: Layout, sonics: Sequence[Sonic], clock: Clock | None) -> Cut
     keys = [sonic.key[0] for sonic in sonics if sonic.key]
     numeric = sorted({*(at for _, at in own), *(clock.numeric if clock else ())})
     last, measured = layout.width - 1, [at for role, at in own if role in CHANNELS]
-    last_decimals = fixed_decimals([row[last] for row in layout.sample]) if last in measured else 0
+    last_decimals = fields.fixed_decimals([row[last] for row in layout.sample]) if last in measured else 0
     timing = clock.roles.values() if clock else ()
     return Cutter(
         layout.separator,
@@ -283,3 +280,33 @@ def _is_mostly_line_ends(block: memoryview) -> bool:
     """Whether lines average under four bytes. Looking at millions of those one by one would take minutes."""
     probes = [bytes(block[start : start + 2048]) for start in range(0, len(block), len(block) // 8)]
     return 4 * sum(probe.count(b"\n") for probe in probes) > sum(map(len, probes))
+
+
+def _header_of(layout: Layout, lines: Sequence[str]) -> Header:
+    """The columns to choose from. The first `lines` are split only if their values are asked for."""
+
+    @cache
+    def rows() -> Sequence[Sequence[str]]:
+        found = (fields.split(line, layout.separator) for line in lines if not is_comment(line))
+        return [row for row in found if len(row) == layout.width] or layout.sample
+
+    def texts(position: int, count: int | None) -> list[str]:
+        return [row[position] for row in (layout.sample[:count] if count else rows())]
+
+    @cache
+    def values(position: int) -> FloatArray:
+        column = texts(position, None)
+        return np.array(
+            [float(text.replace(",", ".")) if fields.is_float(text) else np.nan for text in column]
+        )
+
+    return Header(
+        layout.format,
+        layout.names or [f"column {number + 1}" for number in range(layout.width)],
+        layout.units,
+        values,
+        layout.instrument,
+        has_names=bool(layout.names),
+        time_roles=partial(likely_time_roles, layout),
+        texts=texts,
+    )

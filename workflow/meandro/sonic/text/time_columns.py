@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from meandro.sonic.meaning import cures, likeness
+from meandro.sonic.meaning import advice, plausibility
 from meandro.sonic.meaning.header import Header
 from meandro.sonic.meaning.names import words
 from meandro.sonic.meaning.sets import Sonic
@@ -16,7 +16,7 @@ from meandro.sonic.settings import TIME_ROLES
 from meandro.sonic.text.clock import Clock
 from meandro.sonic.text.fields import is_float, is_number
 from meandro.sonic.text.layout import Layout
-from meandro.sonic.text.serial_stamps import likely_stamp
+from meandro.sonic.text.serial import likely_stamp
 from meandro.sonic.text.stamps import kind_of
 from meandro.sonic.timing.name_time import time_in_name
 
@@ -49,7 +49,7 @@ def with_t_as_time(layout: Layout) -> Layout:
 
 
 def likely_time_roles(layout: Layout, lead: int) -> Mapping[str, int]:
-    """The columns that give the time, for a cure. Bare numbers count only among the first `lead`."""
+    """The columns that give the time, to be suggested. Bare numbers count only among the first `lead`."""
     if layout.time_roles:
         return layout.time_roles
     columns = list(zip(*layout.sample, strict=True))
@@ -57,7 +57,7 @@ def likely_time_roles(layout: Layout, lead: int) -> Mapping[str, int]:
         return found
     for at, column in enumerate(columns[:lead]):
         values = np.array([float(text.replace(",", ".")) for text in column if is_float(text)])
-        if likeness.rises_steadily(values) and (values[0] > 3e8 or (lead == 1 and (values % 1).any())):
+        if plausibility.rises_steadily(values) and (values[0] > 3e8 or (lead == 1 and (values % 1).any())):
             return {"time": at}
     return likely_stamp(layout.sample, lead)
 
@@ -91,7 +91,7 @@ def _without_time(context: Context) -> str:
     options = context.options
     listed = ",".join("_" if role in TIME_ROLES else role for role in options.roles)
     named = {role: name for role, name in options.named.items() if role not in TIME_ROLES}
-    flag = f"--columns {listed}" if "_" in listed else cures.by_name(named | {"time": "_"})
+    flag = f"--columns {listed}" if "_" in listed else advice.by_name(named | {"time": "_"})
     return f"{flag} --rate {options.rate or 10:g}"
 
 

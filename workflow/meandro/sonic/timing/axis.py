@@ -59,6 +59,8 @@ def time_of(slot: int, rate: Fraction) -> int:
 def times_of(first: int, count: int, rate: Fraction) -> IntArray:
     """The times in ns of consecutive slots. At 60 Hz they are rounded one by one, so that no error grows."""
     cycle = rate.denominator * SECOND
+    if cycle % rate.numerator == 0:  # Dividing each would add a tenth to the time of reading.
+        return np.arange(first, first + count, dtype=np.int64) * (cycle // rate.numerator)
     cycles, within = np.divmod(np.arange(first, first + count, dtype=np.int64), rate.numerator)
     return cycles * cycle + (2 * within * cycle + rate.numerator) // (2 * rate.numerator)
 

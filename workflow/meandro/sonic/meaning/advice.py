@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from meandro.results.variables.sonic import CHANNELS
-from meandro.sonic.meaning import likeness
+from meandro.sonic.meaning import plausibility
 from meandro.sonic.meaning.header import Header
 from meandro.sonic.meaning.names import columns_of
 from meandro.sonic.meaning.sets import Sonic
@@ -40,46 +40,35 @@ def rearranged(heading: Heading, options: ReadOptions, roles: Mapping[str, str])
     if heading.listed and options.roles:
         return "--columns " + ",".join(roles.get(role, role) for role in options.roles)
     tokens = {roles.get(role, role): token for role, token in heading.tokens.items()}
-    return by_name({role: tokens[role] for role in heading.tokens} | _others(options, tokens))
+    others = {role: name for role, name in options.named.items() if role not in tokens}
+    return by_name({role: tokens[role] for role in heading.tokens} | others)
 
 
-def _others(options: ReadOptions, tokens: Mapping[str, str]) -> dict[str, str]:
-    return {role: name for role, name in options.named.items() if role not in tokens}
-
-
-def likely_flags(header: Header, options: ReadOptions) -> str | None:
-    """Flags that read the columns whose values look like a wind; None if none do."""
+def last_line(header: Header, options: ReadOptions) -> str:
+    """A last line for a refusal, with the flags that read the columns whose values look like a wind."""
     scale, unit = speed_scale(options.wind_unit or "m/s") or 1.0, ""
     if not (positions := _likely_wind(header, scale)):
         scale, unit = 0.01, " --wind-unit cm/s"
     if not (positions := positions or _likely_wind(header, scale)):
-        return None
+        return "\n  No columns look like a wind by their values. If some are, name them with --columns."
     later = range(max(positions.values()) + 1, len(header.names))
     if (ts := next((at for at in later[:3] if _is_temperature(header, at, scale)), None)) is not None:
         positions["ts"] = ts
-        unit += " --ts-unit 0.01C" * (not likeness.may_be_temperature(header.values(ts)))
+        unit += " --ts-unit 0.01C" * (not plausibility.may_be_temperature(header.values(ts)))
     time = header.time_roles(min(positions.values())) if header.time_roles else None
     rate = " --rate 10" * (time is not None and not time and not options.rate)
-    if not header.has_names:
-        return by_position({**(time or {}), **positions}) + unit + rate
-    return by_name({role: header.token(at) for role, at in positions.items()}) + unit + rate
-
-
-def advice(header: Header, options: ReadOptions) -> str:
-    """A last line for a refusal that --columns may cure."""
-    flags = likely_flags(header, options)
-    if flags is None:
-        return "\n  No columns look like a wind by their values. If some are, name them with --columns."
-    check = "their order and the rate" if "--rate" in flags else "their order"
-    return f"\n  Name the columns. Check {check}, but by their values they may be: {flags}"
+    tokens = {role: header.token(at) for role, at in positions.items()}
+    columns = by_name(tokens) if header.has_names else by_position({**(time or {}), **positions})
+    check = "their order and the rate" if rate else "their order"
+    return f"\n  Name the columns. Check {check}, but by their values they may be: {columns}{unit}{rate}"
 
 
 def _is_temperature(header: Header, position: int, scale: float) -> bool:
-    values = likeness.known(header.values(position))
-    if not values.size or likeness.is_constant(values) or likeness.rises_steadily(values):
+    values = plausibility.known(header.values(position))
+    if not values.size or plausibility.is_constant(values) or plausibility.rises_steadily(values):
         return False
-    return likeness.may_be_temperature(values) or (
-        scale == 0.01 and likeness.may_be_temperature(values / 100)
+    return plausibility.may_be_temperature(values) or (
+        scale == 0.01 and plausibility.may_be_temperature(values / 100)
     )
 
 
@@ -89,18 +78,18 @@ def _likely_wind(header: Header, scale: float) -> dict[str, int]:
     roles = {column.position: column.role for column in columns_of(header.names, header.units)}
 
     def is_windy(at: int) -> bool:
-        values = likeness.known(header.values(at))
+        values = plausibility.known(header.values(at))
         return (
             roles.get(at) not in {"ts", "t", "sos", "diag", "address", "record", "direction"}
             and len({*values.tolist()}) > 2
-            and not likeness.rises_steadily(values)
+            and not plausibility.rises_steadily(values)
             and not (np.diff(values) >= 0).all()
-            and likeness.typical(values) * scale < 15
+            and plausibility.typical(values) * scale < 15
             and (scale < 1 or bool((values % 1).any()))
         )
 
     def size(at: int) -> float:
-        return likeness.typical(header.values(at)) * scale
+        return plausibility.typical(header.values(at)) * scale
 
     windy = [at for at in range(width) if is_windy(at)]
     numeric = [at for at in range(width) if np.isfinite(header.values(at)).any()]
@@ -108,11 +97,11 @@ def _likely_wind(header: Header, scale: float) -> dict[str, int]:
         if {*three} <= {*windy}:
             # w comes last as a rule, so the first must be clearly calmer.
             found = dict(zip("wuv" if 1.5 * size(three[0]) < size(three[2]) else "uvw", three, strict=True))
-            if not likeness.is_tilted(size(found["w"]), np.hypot(size(found["u"]), size(found["v"]))):
+            if not plausibility.is_tilted(size(found["w"]), np.hypot(size(found["u"]), size(found["v"]))):
                 return found
-    for speed in (at for at in windy if likeness.known(header.values(at)).min() >= 0):
+    for speed in (at for at in windy if plausibility.known(header.values(at)).min() >= 0):
         for at in (speed + 1, speed - 1):
-            values = likeness.known(header.values(at)) if 0 <= at < width else np.empty(0)
+            values = plausibility.known(header.values(at)) if 0 <= at < width else np.empty(0)
             is_angle = values.size and values.min() >= 0 and values.max() <= 360 and np.ptp(values) > 15
             if scale > 0.1 and is_angle and not (np.diff(values) >= 0).mean() > 0.9:
                 return {"speed": speed, "direction": at}

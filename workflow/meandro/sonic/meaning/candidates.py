@@ -1,0 +1,185 @@
+"""What the values settle where names leave a choice: the wind, Ts, and sonics that take turns in the rows."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from meandro.sonic.meaning import advice, plausibility
+from meandro.sonic.meaning.header import Header
+from meandro.sonic.meaning.names import Column, words
+from meandro.sonic.meaning.sets import Sonic, with_temperature
+from meandro.sonic.meaning.units import speed_scale
+from meandro.sonic.notes import Notes, Unreadable
+from meandro.sonic.settings import ReadOptions
+
+_SAYS_WIND = re.compile(r"wind|sonic|csat|irgason|anem|gill|metek|^w[sd]\b", re.IGNORECASE)
+_FOLLOWS = "a temperature follows it"
+_KEY = re.compile(
+    r"\b(height|level|z|sonic|sensor|anemometer|instrument|station|device|node|id|altura|höhe)\b"
+)
+_MOST = 8  # sonics
+_GLANCE = 16  # rows
+
+
+def likeliest_wind(candidates: Sequence[Sonic], header: Header, options: ReadOptions, notes: Notes) -> Sonic:
+    """The one set that is the wind."""
+    components = [sonic for sonic in candidates if not sonic.polar]
+    # A speed and a direction that are those of some components are the same wind.
+    candidates = [
+        sonic
+        for sonic in candidates
+        if not sonic.polar
+        or not any(
+            _gives(other, sonic.wind[0], "speed", header) or _gives(other, sonic.wind[1], "direction", header)
+            for other in components
+        )
+    ]
+    if len(candidates) == 1:
+        return candidates[0]
+    merits = [_merits_of_wind(sonic, header, options) for sonic in candidates]
+    flags = [advice.by_name({**options.named, **advice.tokens_of(sonic, header)}) for sonic in candidates]
+    spelled = [", ".join(header.names[at] for at in sonic.wind) for sonic in candidates]
+    best = _winner(merits, never_alone={_FOLLOWS})
+    if best is None:
+        raise Unreadable(
+            f"has {len(candidates)} sets of columns that may be the wind: "
+            f"{'; '.join(spelled[:6])}. Say which:" + "".join(f"\n  {flag}" for flag in flags[:6])
+        )
+    other = next(at for at in range(len(candidates)) if at != best)
+    notes.warn(
+        f"The wind was read from {spelled[best]}, not {spelled[other]}, since "
+        f"{min(merits[best] - merits[other] - {_FOLLOWS})}. Confirm it with {flags[best]}"
+    )
+    return candidates[best]
+
+
+def likeliest_temperature(sonic: Sonic, header: Header, options: ReadOptions, notes: Notes) -> Sonic:
+    """The sonic with the one of its temperatures that is Ts."""
+    candidates = sonic.temperatures
+    if len(candidates) < 2:
+        return sonic
+    merits = [_merits_of_temperature(column, sonic, header) for column in candidates]
+    role = "sos" if candidates[0].role in {"sos", "c"} else "ts"
+    flags = [advice.by_name({**options.named, role: header.token(column.position)}) for column in candidates]
+    best = _winner(merits, never_alone=set())
+    if best is None:
+        raise Unreadable(
+            f"has {len(candidates)} columns that may be the sonic's temperature: "
+            f"{', '.join(column.name for column in candidates[:6])}. Say which, or switch it off with ts=_:"
+            + "".join(f"\n  {flag}" for flag in flags[:6])
+        )
+    other = next(at for at in range(len(candidates)) if at != best)
+    notes.warn(
+        f"Ts was read from {candidates[best].name}, not {candidates[other].name}, since "
+        f"{min(merits[best] - merits[other])}. Confirm it with {flags[best]}"
+    )
+    return with_temperature(sonic, candidates[best])
+
+
+def without_false_elevation(sonic: Sonic, header: Header) -> Sonic:
+    """`elevation` may as well be the station's."""
+    if sonic.has_elevation:
+        values = header.values(sonic.positions["w"])
+        if plausibility.is_constant(values) or plausibility.typical(values) > 45:
+            return replace(sonic.without("w"), has_elevation=False)
+    return sonic
+
+
+def _winner(merits: Sequence[set[str]], never_alone: set[str]) -> int | None:
+    """A candidate wins only if nothing speaks more for another."""
+    for at, own in enumerate(merits):
+        if all(own >= other and own - other - never_alone for other in (*merits[:at], *merits[at + 1 :])):
+            return at
+    return None
+
+
+def _gives(sonic: Sonic, position: int, role: str, header: Header) -> bool:
+    """Whether a column holds the speed, or the direction, of these components."""
+    wind, values = np.array([*map(header.values, sonic.wind)]), header.values(position)
+    if role == "speed":
+        return plausibility.is_speed_of(values, wind)
+    found = plausibility.agreement(values, wind[0], wind[1])
+    return found is not None and (found.is_exact or found.is_mirrored)
+
+
+def _merits_of_wind(sonic: Sonic, header: Header, options: ReadOptions) -> set[str]:
+    scale = speed_scale(options.wind_unit or sonic.units["u"]) or 1
+    speeds = [header.values(at) for at in sonic.wind[: 1 if sonic.polar else 3]]
+    sizes = [scale * plausibility.typical(values) for values in speeds]
+    means = [
+        scale * float(np.mean(known)) if (known := plausibility.known(one)).size else 0.0 for one in speeds
+    ]
+    is_possible = (
+        max(sizes) < 45
+        and not any(map(plausibility.rises_steadily, speeds))
+        and not all(map(plausibility.is_constant, speeds))
+        and not (len(speeds) == 3 and plausibility.is_tilted(means[2], np.hypot(sizes[0], sizes[1])))
+    )
+    merits = {
+        "only its values can be a wind": is_possible,
+        "the file's speed or direction agrees with it": any(
+            _gives(sonic, column.position, column.role, header) for column in sonic.witnesses
+        ),
+        "its names say so": _SAYS_WIND.search(header.names[sonic.wind[0]].replace("_", " ")),
+        "the other's names say otherwise": not sonic.is_foreign,
+        _FOLLOWS: any(column.position == max(sonic.wind) + 1 for column in sonic.temperatures),
+    }
+    return {merit for merit, holds in merits.items() if holds}
+
+
+def _merits_of_temperature(column: Column, sonic: Sonic, header: Header) -> set[str]:
+    values = header.values(column.position)
+    merits = {
+        "only its values can be one": plausibility.may_be_temperature(values),
+        "it fluctuates as a sonic's does": plausibility.is_lively(values),
+        "its name says so": re.search("son|acoustic|virtual", column.name, re.IGNORECASE),
+        "the other is the air's": "air" not in column.name.lower(),
+        "it follows the wind": column.position == max(sonic.wind) + 1,
+    }
+    return {merit for merit, holds in merits.items() if holds}
+
+
+def taking_turns(sonic: Sonic, header: Header) -> list[Sonic]:
+    """A sonic for each value of the column that tells the rows apart; empty if no column does."""
+    if header.texts is None:
+        return []
+    for position, name in enumerate(header.names):
+        if position in sonic.positions.values() or not _alternates(header.texts(position, _GLANCE)):
+            continue
+        texts = header.texts(position, None)
+        keys = [key for key in dict.fromkeys(texts) if texts.count(key) > 2]
+        is_key = _KEY.search(words(name)) or _parts_the_wind(np.array(texts), keys, sonic, header)
+        if 1 < len(keys) <= _MOST and all(keys) and is_key:
+            return [replace(sonic, label=_label(key), key=(position, key), is_separate=True) for key in keys]
+    return []
+
+
+def lone_label(sonic: Sonic, header: Header) -> str:
+    """The label of a sonic that has such a table to itself, as when the others are dead; or empty."""
+    for position, name in enumerate(header.names):
+        if header.texts and position not in sonic.positions.values() and _KEY.search(words(name)):
+            texts = {*header.texts(position, _GLANCE)}
+            return _label(texts.pop()) if len(texts) == 1 else ""
+    return ""
+
+
+def _alternates(texts: list[str]) -> bool:
+    changes = sum(one != other for one, other in pairwise(texts))
+    return 2 * len({*texts}) <= len(texts) and changes > 0.55 * len(texts)
+
+
+def _parts_the_wind(texts: np.ndarray, keys: list[str], sonic: Sonic, header: Header) -> bool:
+    """Whether the wind is smoother within each key's rows than from one row to the next."""
+    wind = np.array([header.values(at) for at in sonic.wind[:2]])
+
+    def roughness(part: np.ndarray) -> float:
+        return plausibility.typical(np.abs(np.diff(part)).sum(axis=0))
+
+    return texts.size > 50 and all(roughness(wind[:, texts == key]) < 0.5 * roughness(wind) for key in keys)
+
+
+def _label(key: str) -> str:
+    return words(re.sub(r"(?<=\d)[.,]0+\b", "", key))
