@@ -105,7 +105,7 @@ def _findings(fits: xr.Dataset) -> Iterator[str]:
 def _wandering(night: Any) -> str:
     """From a row of the table `nights`."""
     if not night.calm_hours:
-        return "no usable window was calm"
+        return "no usable window of the night was calm"
     calm = f"{night.calm_hours:.3g} calm h"
     if night.wandering_hours:
         extent = f"typically over {night.wandering_direction_range:.0f}°"

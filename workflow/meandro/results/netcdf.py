@@ -16,12 +16,12 @@ from meandro.arrays import FloatArray
 from meandro.errors import MeandroError
 from meandro.results.account import STORED_AS, Account, spelled_out
 from meandro.results.variables import VARIABLES
+from meandro.results.variables.sonic import CHANNELS
 from meandro.results.whole_files import replacing
 from meandro.version import __version__
 
 FORMAT_VERSION = 1
 LIBRARY_LOCK = threading.RLock()  # the netCDF library is not safe in two threads at once
-_SAMPLES = ("u", "v", "w", "ts")
 _DECIMALS = 6  # of a sample in m/s or K: a thousand times finer than a sonic resolves
 _COMPRESSED = {"zlib": True, "complevel": 1, "shuffle": True}
 _INHERITED = ("account", "night", "night_start", "night_end", "sunset", "clock", "simulated")
@@ -134,7 +134,7 @@ def _choose_encoding(name: str, variable: xr.Variable) -> None:
         variable.values = values.astype(str)
     elif values.dtype.kind == "M" and np.isnat(values).any():
         encoding = {"dtype": np.int64, "_FillValue": np.iinfo(np.int64).min}
-    elif name in _SAMPLES and (encoding := _packing(rounded := values.round(_DECIMALS))):
+    elif name in CHANNELS and (encoding := _packing(rounded := values.round(_DECIMALS))):
         variable.values = rounded
     # Doubles and packed shorts hardly shrink, and trying takes longer than parsing them did.
     kind = np.dtype(encoding.get("dtype", values.dtype))
