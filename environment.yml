@@ -18,6 +18,7 @@ dependencies:
   - psutil>=6
   - pyarrow>=24
   - pydantic>=2.11
+  - pyproj>=3.7
   - pyyaml>=6
   - rich>=14.3
   - scipy>=1.15
