@@ -57,6 +57,12 @@ data:
   # The sonic's make, where the file does not show it. It says how the axes lie to the sonic's mark.
   # With metek, a table's u and v are taken for a USA-1's left-handed x and y.
   make: null
+  # Gases or other scalars to read beside the wind, in the file's own unit. Each has a name of your
+  # choice and its column, as in {co2: LI7500_CO2}.
+  scalars: {}
+  # The time by which a scalar arrives after the wind, as through a closed-path analyser's tube (s),
+  # as in {co2: 2.5}.
+  scalar_lags: {}
 
 # When a night begins and ends, and which nights are processed.
 nights:

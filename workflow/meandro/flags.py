@@ -13,10 +13,12 @@ from meandro.errors import MeandroError
 from meandro.settings import cause_of, types_within
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
+# Their flags are in the singular, and may be repeated.
+_REPEATED = {"scalars": "NAME=COLUMN", "scalar_lags": "NAME=SECONDS"}
 
 
 def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    return "--" + (name.removesuffix("s") if name in _REPEATED else name).replace("_", "-")
 
 
 def add_flags(parser: ArgumentParser, title: str, model: type[BaseModel], *names: str) -> None:
@@ -26,7 +28,11 @@ def add_flags(parser: ArgumentParser, title: str, model: type[BaseModel], *names
         field = model.model_fields[name]
         is_switch = bool in types_within(field.annotation)
         shape: dict[str, Any] = {"action": BooleanOptionalAction} if is_switch else {"metavar": "VALUE"}
-        group.add_argument(flag(name), help=(field.description or "").replace("%", "%%"), **shape)
+        text = (field.description or "").replace("%", "%%")
+        if name in _REPEATED:
+            shape = {"action": "append", "dest": name, "metavar": _REPEATED[name]}
+            text = re.sub(r"\{(\w+): (\S+)\}", r"\1=\2", text) + " It may be repeated."
+        group.add_argument(flag(name), help=text, **shape)
 
 
 def settings_from(
@@ -45,7 +51,11 @@ def settings_from(
     except ValidationError as error:
         fault = error.errors()[0]
         culprits = [field for field in given if (field,) == fault["loc"][:1]] or list(given)
-        written = " ".join(f"{flag(names[field])} {given[field]}" for field in culprits)
+        written = " ".join(
+            f"{flag(names[field])} {value}"
+            for field in culprits
+            for value in (given[field] if isinstance(given[field], list) else [given[field]])
+        )
         raise MeandroError(f"{written}: {cause_of(fault)}.") from None
 
 

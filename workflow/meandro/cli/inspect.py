@@ -26,9 +26,11 @@ def main(arguments: Namespace) -> int:
     print(f"  time     {facts['start']} to {facts['end']}{zone}" if found.start else "  time     not stated")
     if found.make not in {"", "compass"}:
         print(f"  make     {found.make}")
-    for name, unit in _UNITS.items():
+    for name, unit in (_UNITS | dict(found.scalar_units)).items():
         column, mean = facts["columns"].get(name), facts["mean"].get(name)
-        summary = "" if mean is None else f", mean {mean:.3f} {unit}"
+        summary = (
+            "" if mean is None else f", mean {mean:{'.3f' if name in _UNITS else '.5g'}} {unit}".rstrip()
+        )
         print(
             f"  {name:<8} " + (f"{column}: {facts['valid'][name]:,} valid{summary}" if column else "absent")
         )

@@ -48,6 +48,7 @@ KEYS = {
     },
 }
 _OF_A_LEVEL = ("sonic", "height", "azimuth", "north_offset")
+_OF_SCALARS = ("scalars", "scalar_lags")
 # Every window is fitted, so the config's `nights` do not count, and need no coordinates.
 _ANY_TIME = {"nights": {"start": "12:00", "end": "12:00"}}
 
@@ -67,7 +68,7 @@ class Inputs:
 def checked_inputs(data: Data | None, given_config: ConfigLike | None, options: Mapping[str, Any]) -> Inputs:
     """Check all that was given. An option that is None was not given."""
     _refuse_unknown(options)
-    options = {name: _plain(value) for name, value in options.items() if value is not None}
+    options = {name: _plain(name, value) for name, value in options.items() if value is not None}
     config, project, text = _loaded(given_config)
     states_height = "height" in config.site.model_fields_set
     of_a_level = {name: options.pop(name) for name in _OF_A_LEVEL if name in options}
@@ -125,8 +126,10 @@ def _refuse_reading_options(config: Config, options: Iterable[str]) -> None:
             )
 
 
-def _plain(value: Any) -> Any:
+def _plain(name: str, value: Any) -> Any:
     """As a flag would spell it."""
+    if name in _OF_SCALARS:
+        return value if isinstance(value, str | Mapping) or not isinstance(value, Iterable) else list(value)
     if isinstance(value, timedelta | np.timedelta64):
         return pd.Timedelta(value).total_seconds()
     return ",".join(map(str, value)) if isinstance(value, list | tuple | np.ndarray) else value

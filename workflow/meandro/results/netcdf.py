@@ -16,7 +16,7 @@ from meandro.arrays import FloatArray
 from meandro.errors import MeandroError
 from meandro.results.account import STORED_AS, Account, spelled_out
 from meandro.results.variables import VARIABLES
-from meandro.results.variables.sonic import CHANNELS
+from meandro.results.variables.sonic import CHANNELS, SCALAR_COLUMN
 from meandro.results.whole_files import replacing
 from meandro.version import __version__
 
@@ -31,6 +31,8 @@ def describe(dataset: xr.Dataset) -> xr.Dataset:
     """A copy whose variables carry the attributes of the table of variables. Their own ones win."""
     described = dataset.copy()
     for name, variable in described.variables.items():
+        if SCALAR_COLUMN in variable.attrs:  # The user named it, and the raw file gave its unit.
+            continue
         entry = VARIABLES[str(name)]
         attrs: dict[str, Any] = {
             key: value for key in ("long_name", "units", "standard_name") if (value := getattr(entry, key))
@@ -136,6 +138,8 @@ def _choose_encoding(name: str, variable: xr.Variable) -> None:
         encoding = {"dtype": np.int64, "_FillValue": np.iinfo(np.int64).min}
     elif name in CHANNELS and (encoding := _packing(rounded := values.round(_DECIMALS))):
         variable.values = rounded
+    elif SCALAR_COLUMN in variable.attrs and np.array_equal(values.round(_DECIMALS), values, equal_nan=True):
+        encoding = _packing(values)  # In its unit a gas may be tiny, so it is never rounded.
     # Doubles and packed shorts hardly shrink, and trying takes longer than parsing them did.
     kind = np.dtype(encoding.get("dtype", values.dtype))
     shrinks = kind.kind in "fiubM" and kind not in (np.float64, np.int16) and values.size > 1000

@@ -1,7 +1,7 @@
 """Laying the pieces of several files on one regular axis."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 
@@ -28,9 +28,10 @@ _LEAST_SHARE = 0.02  # of a period's samples, in time, for a slower rate to beco
 class Assembly:
     """A period's samples at `size` consecutive slots from the `first`."""
 
-    def __init__(self, rate: Fraction, first: int, size: int, notes: Notes) -> None:
+    def __init__(self, rate: Fraction, first: int, size: int, notes: Notes, units: Mapping[str, str]) -> None:
         self.rate, self.first, self.size, self.notes = rate, first, size, notes
-        self.values = {name: np.full(size, np.nan) for name in CHANNELS}
+        self.units = units  # of the scalars
+        self.values = {name: np.full(size, np.nan) for name in (*CHANNELS, *units)}
         self.excluded: list[Exclusion] = []
         self._reach, self._reacher = 0, ""  # the end of all that was laid, and the file that goes so far
         self._disputes: list[IntArray] = []
@@ -39,6 +40,12 @@ class Assembly:
         """Take the next piece in the order of their starts, and remember where it contradicts others."""
         if not places.size:
             return
+        for name, unit in entry.scalar_units.items():
+            if unit != self.units[name]:
+                self.notes.warn(
+                    f"{name} is in `{self.units[name]}`, and was left out where it is in `{unit}`."
+                )
+                values = {channel: column for channel, column in values.items() if channel != name}
         shared = int(places.searchsorted(self._reach))
         if shared:
             self._compare(entry.name, places[:shared], at_rows(values, slice(shared)))
@@ -81,6 +88,15 @@ class Assembly:
     def blank_disputes(self) -> None:
         for places in self._disputes:
             blank(self.values, places)
+
+    def remove_lag(self, name: str, lag: float) -> None:
+        """Move a scalar `lag` seconds earlier, to the nearest sample."""
+        if slots := round(lag * self.rate):
+            moved = self.values[name] = np.roll(self.values[name], -slots)
+            moved[slice(-slots, None) if slots > 0 else slice(-slots)] = np.nan
+        self.notes.assume(
+            f"{name} was moved {float(slots / self.rate):g} s earlier, for its lag of {lag:g} s."
+        )
 
 
 class Supply:
@@ -125,8 +141,10 @@ def assemble(selection: Selection, supply: Supply | None = None) -> Assembly:
         ((entry, piece) for entry in selection.files for piece in entry.pieces),
         key=lambda pair: pair[1].start,
     )
+    options = selection.decoding.options
+    units = {name: _usual_unit(name, selection.files) for name in options.scalars}
     if not pieces:
-        return Assembly(nominal(selection.decoding.options.rate or 1), 0, 0, Notes())
+        return Assembly(nominal(options.rate or 1), 0, 0, Notes(), units)
     notes = Notes()
     rate = _common_rate([piece for _, piece in pieces], start, end, notes)
     pieces = [(entry, piece) for entry, piece in pieces if piece.rate >= rate]
@@ -139,11 +157,13 @@ def assemble(selection: Selection, supply: Supply | None = None) -> Assembly:
             f"{latest.end:%Y-%m-%d}. That span is {stop - first:,} samples, and the limit for one record is "
             f"{LONGEST_RECORD:,}.\n  Read fewer files at once, or use `meandro fit` or `meandro run`."
         )
-    assembly = Assembly(rate, first, max(0, stop - first), notes)
+    assembly = Assembly(rate, first, max(0, stop - first), notes, units)
     for entry, piece in pieces:
         if entry.name not in selection.copies:
             assembly.lay(entry, *_on_axis(piece, supply.samples(selection, entry, piece), assembly))
     assembly.blank_disputes()
+    for name, lag in options.scalar_lags.items():
+        assembly.remove_lag(name, lag)
     for entry, piece in pieces:
         if entry.name in selection.copies:
             _exclude_copy(entry, piece, selection.copies[entry.name], assembly)
@@ -153,6 +173,15 @@ def assemble(selection: Selection, supply: Supply | None = None) -> Assembly:
             f"The files come from different stations ({', '.join(stations)}). Read one station at a time."
         )
     return assembly
+
+
+def _usual_unit(scalar: str, files: Sequence[FileEntry]) -> str:
+    """The unit in which most rows have it."""
+    rows: Counter[str] = Counter()
+    for entry in files:
+        if scalar in entry.scalar_units:
+            rows[entry.scalar_units[scalar]] += sum(piece.size for piece in entry.pieces)
+    return max(rows, key=rows.__getitem__, default="")
 
 
 def _common_rate(pieces: Sequence[Piece], start: int, end: int, notes: Notes) -> Fraction:

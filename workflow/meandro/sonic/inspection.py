@@ -1,7 +1,7 @@
 """How one file is read, in a few numbers and sentences."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Any
@@ -37,6 +37,7 @@ class Inspection:
     utc_offset: float | None = None  # hours, if the file states it
     make: str = ""
     sonics: Sequence[str] = ()  # the labels, if it holds several
+    scalar_units: Mapping[str, str] = field(default_factory=dict)
 
     def as_json(self) -> dict[str, Any]:
         times = {
@@ -59,7 +60,7 @@ def inspect(path: Path | str, options: ReadOptions | None = None) -> Inspection:
         raise MeandroError(index.unreadable[0].error)
 
     notes = Notes()
-    sums, valid = _totals(index, notes)
+    sums, valid = _totals(index, [*CHANNELS, *options.scalars], notes)
     account = account_of(index.files, notes)
     main, spans = max(index.files, key=lambda entry: entry.rows), index.spans()
     return Inspection(
@@ -69,7 +70,7 @@ def inspect(path: Path | str, options: ReadOptions | None = None) -> Inspection:
         rate_hz=main.rate_hz,
         start=spans[0].start if main.dated else None,
         end=spans[-1].end if main.dated else None,
-        columns={name: main.columns.get(name) for name in CHANNELS},
+        columns={name: main.columns.get(name) for name in valid},
         mean={name: sums[name] / count if count else None for name, count in valid.items()},
         valid=valid,
         counts=account.counts,
@@ -78,12 +79,13 @@ def inspect(path: Path | str, options: ReadOptions | None = None) -> Inspection:
         utc_offset=index.utc_offset,
         make=account.make,
         sonics=index.sonics,
+        scalar_units=main.scalar_units,
     )
 
 
-def _totals(index: Index, notes: Notes) -> tuple[dict[str, float], dict[str, int]]:
+def _totals(index: Index, channels: Sequence[str], notes: Notes) -> tuple[dict[str, float], dict[str, int]]:
     """The sum and the number of the valid values of each channel, taken in parts that fit in memory."""
-    sums, valid = dict.fromkeys(CHANNELS, 0.0), dict.fromkeys(CHANNELS, 0)
+    sums, valid = dict.fromkeys(channels, 0.0), dict.fromkeys(channels, 0)
     part = timedelta(hours=6)
     starts = set()
     for span in index.spans():

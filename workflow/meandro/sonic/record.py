@@ -13,7 +13,7 @@ import xarray as xr
 
 from meandro.errors import MeandroError
 from meandro.results.account import Account, Exclusion, spelled_out
-from meandro.results.variables.sonic import CHANNELS
+from meandro.results.variables.sonic import CHANNELS, SCALAR_COLUMN
 from meandro.settings import validate
 from meandro.sonic.assembly import Supply, assemble
 from meandro.sonic.catalogue.entries import account_of
@@ -35,6 +35,7 @@ def read(
     """Read a file, several files or a folder into u, v, w (m/s) and ts (K) over a regular `time`.
 
     Gaps are NaN. The options are the fields of `ReadOptions`, such as columns, rate and name_time.
+    `scalars={"co2": "LI7500_CO2"}`, or a list of columns, adds gases in the file's own unit.
     Stamps that name their zone are brought to `utc_offset` (hours); those of a logger that follows the summer
     time of a `timezone` are brought to its standard time.
     Faults are reported as warnings, and all that was dropped or assumed is in the attribute `reading`.
@@ -81,11 +82,11 @@ def _record(selection: Selection, supply: Supply) -> xr.Dataset:
         excluded=assembly.excluded,
         repeats=[one for one in repeats if one.start < selection.end and one.end > selection.start],
     )
+    attrs = {name: {"long_name": one.long_name, "units": one.units} for name, one in CHANNELS.items()}
+    for name, column in selection.decoding.options.scalars.items():
+        attrs[name] = {"long_name": name, "units": assembly.units[name], SCALAR_COLUMN: column}
     return xr.Dataset(
-        {
-            name: ("time", values, {"long_name": CHANNELS[name].long_name, "units": CHANNELS[name].units})
-            for name, values in assembly.values.items()
-        },
+        {name: ("time", values, attrs[name]) for name, values in assembly.values.items()},
         {"time": pd.DatetimeIndex(time, copy=False)},
         {"rate_hz": float(assembly.rate), "account": account},
     )

@@ -4,14 +4,14 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
-from typing import Any, Literal
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from meandro.errors import MeandroError
 from meandro.results.variables.sonic import CHANNELS
-from meandro.settings import Settings
+from meandro.settings import Duration, Settings
 from meandro.sonic.limits import FASTEST_RATE, SLOWEST_RATE
 
 TIME_ROLES = (
@@ -80,6 +80,56 @@ class ReadOptions(Settings):
         description="The sonic's make, where the file does not show it. It says how the axes lie to the "
         "sonic's mark. With metek, a table's u and v are taken for a USA-1's left-handed x and y.",
     )
+    scalars: dict[str, str] = Field(
+        {},
+        description="Gases or other scalars to read beside the wind, in the file's own unit. "
+        "Each has a name of your choice and its column, as in {co2: LI7500_CO2}.",
+    )
+    scalar_lags: dict[str, Annotated[Duration, Field(ge=-300, le=300)]] = Field(
+        {},
+        description="The time by which a scalar arrives after the wind, as through a closed-path "
+        "analyser's tube (s), as in {co2: 2.5}.",
+    )
+
+    def __hash__(self) -> int:
+        return hash(tuple(frozenset(one.items()) if isinstance(one, dict) else one for _, one in self))
+
+    @field_validator("scalars", "scalar_lags", mode="before")
+    @classmethod
+    def _by_name(cls, value: Any) -> Any:
+        """From a list of name=value, in which a column alone gives its own name."""
+        if value is None or isinstance(value, str):
+            value = value.split(",") if value else []
+        if not isinstance(value, list | tuple):
+            return value
+        pairs = [[part.strip() for part in str(entry).split("=", 1)] for entry in value]
+        names = [pair[0] if len(pair) > 1 else _name_for(pair[0]) for pair in pairs]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"it names `{twice[0]}` twice")
+        return {name: pair[-1] for name, pair in zip(names, pairs, strict=True)}
+
+    @field_validator("scalars")
+    @classmethod
+    def _check_scalars(cls, value: dict[str, str]) -> dict[str, str]:
+        for name, column in value.items():
+            if not re.fullmatch(r"[A-Za-z]\w{0,39}", name, re.ASCII) or not column:
+                raise ValueError(
+                    "each needs a column, and a name of plain letters, digits and _, as in co2=LI7500_CO2"
+                )
+            if name in (*ROLES, "key"):
+                raise ValueError(
+                    f"`{name}` is the reader's own name. Choose another, as in my_{name}={column}"
+                )
+        return value
+
+    @model_validator(mode="after")
+    def _lags_are_of_scalars(self) -> Self:
+        if strays := [name for name in self.scalar_lags if name not in self.scalars]:
+            raise ValueError(
+                f"a lag is given for `{strays[0]}`, which is none of the scalars "
+                f"({', '.join(self.scalars) or 'there are none'}). Give it by name, as in co2=2.5"
+            )
+        return self
 
     @field_validator("columns", mode="before")
     @classmethod
@@ -158,10 +208,18 @@ class ReadOptions(Settings):
         return self.model_copy(update={"sonic": sonic})
 
 
+def _name_for(column: str) -> str:
+    """A column's name without its unit, in plain letters."""
+    return re.sub(r"\W+", "_", re.sub(r"[(\[].*", "", column), flags=re.ASCII).strip("_")
+
+
 def _check_roles(roles: list[str], off: Collection[str], needs_wind: bool) -> None:
     for role in roles:
         if role not in ROLES:
-            raise ValueError(f"`{role}` is not one of {', '.join(ROLES)}, or _ to skip a column")
+            raise ValueError(
+                f"`{role}` is not one of {', '.join(ROLES)}, or _ to skip a column. "
+                "A gas is read with --scalar NAME=COLUMN"
+            )
         if roles.count(role) > 1:
             raise ValueError(f"it names `{role}` twice")
     given = {*roles} - {*off}

@@ -9,6 +9,7 @@ CHANNELS: dict[str, Variable] = {
     "w": Variable("wind along the sonic's w axis", "m s-1", symbol="w"),
     "ts": Variable("sonic temperature", "K", "virtual_temperature", "Ts"),
 }
+SCALAR_COLUMN = "scalar_column"  # the attribute that marks a variable as one of the user's scalars
 VARIABLES: dict[str, Variable] = {
     "time": Variable("time on the logger's clock, which need not be UTC", standard_name="time"),
     **CHANNELS,

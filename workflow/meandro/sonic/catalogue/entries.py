@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from statistics import mode
 from typing import NamedTuple, TypeVar
@@ -52,6 +52,7 @@ class FileEntry:
     zone: float | None = None  # hours, of its stamps, if it or a named time zone says
     zone_is_sure: bool = True
     doubt: int = 0  # ns by which it may be later, if all of it lies in autumn's repeated hour
+    scalar_units: Mapping[str, str] = field(default_factory=dict)  # of those that it has
 
     @property
     def name(self) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 
 from pydantic import InstanceOf, TypeAdapter
 
+from meandro.errors import MeandroError
 from meandro.results.account import Account, UnreadableFile
 from meandro.sonic.catalogue import campaign
 from meandro.sonic.catalogue.cache import FileResults
@@ -17,6 +18,7 @@ from meandro.sonic.catalogue.entries import FileEntry, Span, account_of, merged
 from meandro.sonic.catalogue.pieces import BATCH
 from meandro.sonic.catalogue.raw_file import Decoding, Loaded, Reader, load_rows
 from meandro.sonic.catalogue.store import Store
+from meandro.sonic.meaning.scalars import missing_column
 from meandro.sonic.notes import Notes
 from meandro.sonic.rows import SECOND, SiteFacts
 from meandro.sonic.settings import LoggerClock, ReadOptions
@@ -81,6 +83,7 @@ class Index:
         described = [(entry.pieces[0].start, entry.site) for entry in self.files if entry.site]
         self.site = min(described, key=lambda pair: pair[0])[1] if described else SiteFacts()
         self._decoding, self._storage = decoding, storage
+        _require_scalars(self.files, decoding.options)
 
     def account(self) -> Account:
         """The account of all files."""
@@ -148,6 +151,18 @@ def build_indexes(
     results.tidy()
     storage = Storage(root, results.spool, None if cache else results.store)
     return [Index(results.of(decoding), decoding, clock, storage) for decoding in decodings]
+
+
+def _require_scalars(files: Sequence[FileEntry], options: ReadOptions) -> None:
+    """Some files may lack a scalar. If all do, its name is wrong."""
+    for name, column in options.scalars.items():
+        if files and not any(name in entry.scalar_units for entry in files):
+            opening = missing_column(name, column)
+            fallback = f"{opening} Scalars are read from named columns that are sampled as the wind is."
+            cause = next((text for text in files[0].warnings if text.startswith(opening)), fallback)
+            raise MeandroError(
+                files[0].name + cause.removeprefix("It").replace(f"for {name}. ", f"for {name}.\n  ")
+            )
 
 
 def _undated(name: str) -> UnreadableFile:

@@ -35,6 +35,7 @@ class Scan:
         self.pieces: list[Piece] = []
         self.fingerprints: list[str] = []
         self.repeats: list[Repeated] = []
+        self.scalar_units: dict[str, str] = {}
         self.interpreter = Interpreter(context)
         self.summer_time = SummerTime(context.timezone, context.notes) if context.timezone else None
         self._context, self._keep = context, keep
@@ -51,6 +52,11 @@ class Scan:
             self.heading, self.dated, self._stamped = rows.heading, rows.heading.dated, rows.time is not None
         if self._stamped != (rows.time is not None):
             raise Unreadable("has stamps below one header and none below another. Split it there.")
+        for name in rows.values.keys() & self._context.options.scalars:
+            unit = rows.heading.units[name]
+            if unit != self.scalar_units.setdefault(name, unit):
+                self._context.notes.warn(f"The unit of {name} changes to `{unit}`, where it was left out.")
+                del rows.values[name]
         # A block is always held back, so that the last batch is no sliver.
         if len(self._waiting) > 1 and sum(one.size for one in self._waiting) >= BATCH:
             self._place(_joined(self._waiting[:-1]))

@@ -190,6 +190,7 @@ def _entry(found: Scan, notes: Notes, origin: _Origin, context: Context) -> File
         zone=zone,
         zone_is_sure=context.facts.zone_is_sure,
         doubt=found.summer_time.doubt if found.summer_time else 0,
+        scalar_units=found.scalar_units,
     )
 
 

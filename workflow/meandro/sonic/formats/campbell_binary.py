@@ -7,7 +7,6 @@ from functools import lru_cache
 import numpy as np
 
 from meandro.arrays import FloatArray, IntArray
-from meandro.results.variables.sonic import CHANNELS
 from meandro.sonic.archives import Stream
 from meandro.sonic.limits import LONGEST_LINE
 from meandro.sonic.meaning.columns import Choice, choose_sonics
@@ -90,7 +89,7 @@ class SonicFields:
         for number, choice in self._choices.items():
             positions = {role: at - self._hidden for role, at in choice.sonic.positions.items()}
             values = {
-                role: self._numbers(records, at, rounded=role in CHANNELS)
+                role: self._numbers(records, at, rounded=role in choice.heading.columns)
                 for role, at in positions.items()
                 if at >= 0 and (role != "record" or time is None)
             }
@@ -119,7 +118,7 @@ class SonicFields:
         choices = choose_sonics(header, self._context)
         for choice in choices.values():
             for role, position in choice.sonic.positions.items():
-                if role in CHANNELS and not is_numeric(position):
+                if role in choice.heading.columns and not is_numeric(position):
                     raise Unreadable(f"holds no numbers in {names[position]}, so that cannot be {role}.")
         return choices
 

@@ -19,7 +19,7 @@ from meandro.sonic.meaning.header import FIRST_ROWS, Header
 from meandro.sonic.meaning.sets import telling_names
 from meandro.sonic.notes import Unreadable
 from meandro.sonic.rows import NO_TIME, SECOND, SLAB, Context, Rows, at_rows, run_edges
-from meandro.sonic.settings import standard_offset
+from meandro.sonic.settings import ROLES, standard_offset
 
 
 def read(data: pd.DataFrame | xr.Dataset, context: Context) -> Iterator[Rows]:
@@ -92,7 +92,7 @@ def _with_plain_names(header: Header, context: Context) -> Context:
 def _numbers(column: pd.Series, role: str) -> FloatArray:
     with suppress(TypeError, ValueError):
         return column.to_numpy(float, na_value=np.nan)
-    if role in CHANNELS:
+    if role in CHANNELS or role not in ROLES:
         raise Unreadable(
             f"is unreadable: {column.name} holds text. Convert it with pd.to_numeric(..., errors='coerce')."
         )

@@ -22,7 +22,7 @@ from meandro.sonic.meaning.columns import Choice, choose_sonics, heading_of
 from meandro.sonic.meaning.header import FIRST_ROWS, Header
 from meandro.sonic.meaning.sets import telling_names
 from meandro.sonic.notes import Unreadable, excerpt
-from meandro.sonic.rows import DAY, NO_TIME, SECOND, SLAB, Context, Rows
+from meandro.sonic.rows import DAY, NO_TIME, SECOND, SLAB, WIND, Context, Rows
 
 _TIME_UNITS = {
     "n(ano)?s": 1,
@@ -122,7 +122,7 @@ def _rows_of(
     shape = chosen["u"].variable.shape
     per_row = shape[1] if len(shape) > len(chosen["u"].place) else 1
     for role in [role for role, one in chosen.items() if one.variable.shape != shape]:
-        if role in "uvw":
+        if role in WIND:
             raise Unreadable("has u, v and w of different shapes.")
         context.notes.warn(f"{chosen.pop(role).name} is not sampled as the wind is, and was left out.")
     if clock.size * per_row > max(LARGEST_PACKING_RATIO * size // 8, 5_000_000):

@@ -9,11 +9,12 @@ from meandro.sonic.meaning import candidates, plausibility
 from meandro.sonic.meaning.advice import by_name, last_line, tokens_of
 from meandro.sonic.meaning.header import Header
 from meandro.sonic.meaning.names import columns_of, make_by_names, words
+from meandro.sonic.meaning.scalars import with_scalars
 from meandro.sonic.meaning.sets import Sonic, all_sets, find_sonics
 from meandro.sonic.meaning.units import FASTEST_WIND, speed_scale
 from meandro.sonic.notes import Unreadable, excerpt
 from meandro.sonic.rows import Context, Heading, Wanted
-from meandro.sonic.settings import ReadOptions
+from meandro.sonic.settings import ROLES, ReadOptions
 
 _Listing = Mapping[str, int | None]  # each role's position; None switches it off
 _TIME = re.compile(r"\b(time\w*|tmstamp|date\w*|(nano)?seconds|year|doy)\b")
@@ -45,6 +46,7 @@ def heading_of(sonic: Sonic, header: Header, label: str = "", choices: Sequence[
     """What holds for the rows of a sonic, which is `label` among the `choices`."""
     names = {role: header.names[at] for role, at in sonic.positions.items()}
     columns = {role: names[role] for role in CHANNELS if role in names}
+    columns |= {scalar: name for scalar, name in names.items() if scalar not in ROLES}
     if sonic.polar:
         columns["u"] = columns["v"] = f"{names['u']} and {names['v']}"
     own = [names[role] for role in (*CHANNELS, "diag") if role in names]
@@ -101,6 +103,7 @@ class _Chooser:
         label = self._shown(sonic, among) if sonic.label or choices else ""
         if choices and self._wanted.settled is None:
             self._wanted.settled = label  # A later header may list the sonics in another order.
+        sonic = with_scalars(sonic, header, options, self._notes)
         return Choice(sonic, heading_of(sonic, header, label, choices))
 
     def _offer(self, sonics: Sequence[Sonic]) -> None:

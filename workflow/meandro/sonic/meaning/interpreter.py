@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from meandro.results.account import Account
-from meandro.sonic.meaning import advice, plausibility
+from meandro.sonic.meaning import advice, plausibility, scalars
 from meandro.sonic.meaning.diagnostics import Diagnosis, Rejections
 from meandro.sonic.meaning.units import Converter
 from meandro.sonic.rows import WIND, Channels, Context, Heading, Rows, at_rows, blank
@@ -32,6 +32,8 @@ class Interpreter:
         values, notes = dict(rows.values), self._notes
         words, direction, record = (values.pop(role, None) for role in ("diag", "direction", "record"))
         self._converter.convert(values)
+        for name in values.keys() & self._context.options.scalars:
+            scalars.blank_codes(values[name])
         if self._exchanges_axes:
             values["u"], values["v"] = values["v"], values["u"]
         missing = np.isnan(values["u"] + values["v"] + values.get("w", 0))

@@ -16,6 +16,7 @@ from meandro.sonic.meaning.header import Header
 from meandro.sonic.meaning.sets import Sonic
 from meandro.sonic.notes import Unreadable, excerpt
 from meandro.sonic.rows import NO_TIME, Channels, Context, Rows, at_rows, blank
+from meandro.sonic.settings import ROLES
 from meandro.sonic.text import fields
 from meandro.sonic.text.clock import Clock
 from meandro.sonic.text.cutting import Columns, Cutter
@@ -257,7 +258,7 @@ def _cutter(layout: Layout, sonics: Sequence[Sonic], clock: Clock | None) -> Cut
     own = [pair for sonic in sonics for pair in sonic.positions.items()]
     keys = [sonic.key[0] for sonic in sonics if sonic.key]
     numeric = sorted({*(at for _, at in own), *(clock.numeric if clock else ())})
-    last, measured = layout.width - 1, [at for role, at in own if role in CHANNELS]
+    last, measured = layout.width - 1, [at for role, at in own if role in CHANNELS or role not in ROLES]
     last_decimals = fields.fixed_decimals([row[last] for row in layout.sample]) if last in measured else 0
     timing = clock.roles.values() if clock else ()
     return Cutter(

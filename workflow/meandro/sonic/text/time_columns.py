@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from meandro.results.variables.sonic import CHANNELS
 from meandro.sonic.meaning import advice, plausibility
 from meandro.sonic.meaning.header import Header
 from meandro.sonic.meaning.names import words
@@ -65,9 +66,7 @@ def likely_time_roles(layout: Layout, lead: int) -> Mapping[str, int]:
 def _time_roles(layout: Layout, header: Header, sonics: Sequence[Sonic], context: Context) -> dict[str, int]:
     """Those that --columns gives, or else the format, or else the names and the values."""
     options, columns = context.options, list(zip(*layout.sample, strict=True))
-    taken = [
-        at for sonic in sonics for role, at in sonic.positions.items() if role not in {"direction", "record"}
-    ]
+    taken = [at for sonic in sonics for role, at in sonic.positions.items() if role in {*CHANNELS, "diag"}]
     listed, named = ([], {}) if layout.roles else (options.roles, options.named)
     roles = {role: listed.index(role) for role in TIME_ROLES if role in listed[: layout.width]}
     roles |= {

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from meandro.arrays import BoolArray, IntArray
+from meandro.results.variables.sonic import CHANNELS
 from meandro.sonic.rows import SECOND, Channels
 
 _EPOCH = datetime(1970, 1, 1)
@@ -79,5 +80,9 @@ def to_datetime(time: int) -> datetime:
 
 
 def differ(one: Channels, other: Channels) -> BoolArray:
-    """Where two claims to the same slots contradict each other. A missing value contradicts nothing."""
-    return np.logical_or.reduce([np.abs(one[name] - other[name]) > _SAME_WITHIN for name in one])
+    """Where two claims to the same slots contradict each other. A missing value contradicts nothing.
+
+    Nor does a gas, which must never cost the wind a sample.
+    """
+    own = one.keys() & CHANNELS
+    return np.logical_or.reduce([np.abs(one[name] - other[name]) > _SAME_WITHIN for name in own])
