@@ -55,7 +55,7 @@ def simulation_of(case: Case) -> Simulation:
     most_cells = Resolution.most_cells if isinstance(turbulence, SunsetTurbulence) else _FINE_TABLE
     return Simulation(
         periods=_periods(case),
-        emitters=(Emitter(mass, source.height, source.highest, duration),),
+        emitters=(Emitter((0.0, duration), (mass,), source.height, source.highest),),
         particles=case.particles,
         seed=case.seed,
         step=case.step,

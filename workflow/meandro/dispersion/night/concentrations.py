@@ -43,6 +43,7 @@ def sampling_of(settings: NightSettings) -> Sampling:
         arc_band=arcs.BAND,
         arc_bins=arcs.BINS,
         discs=tuple(discs),
+        minutes=60,
         reach=max(distances),
         full_age=_FULL_AGE * max(1.0, max(distances) / 500),
     )
@@ -64,7 +65,7 @@ def concentrations(batches: Iterable[Batch], sampling: Sampling, seconds: FloatA
     doses = np.zeros(0, np.float32)  # on the arcs, over (batch, hour, run, arc, bin)
     for number, batch in enumerate(batches):
         ground.add(means(batch.ground, cell_volume))
-        discs.add(means(batch.discs, disc_volumes))
+        discs.add(means(batch.discs.sum(axis=2), disc_volumes))
         if not number:
             doses = np.zeros((BATCHES, durations.size, *batch.arcs.shape[1:]), np.float32)
         doses[number, :-1] = batch.arcs

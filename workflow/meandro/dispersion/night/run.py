@@ -96,10 +96,10 @@ def _simulation(
     duration, origin = timeline.periods[-1].end, settings.sources[0]
     emitters = tuple(
         Emitter(
-            each.rate * duration,
+            (0.0, duration),
+            (each.rate * duration,),
             each.height,
             each.height,
-            duration,
             each.east - origin.east,
             each.north - origin.north,
         )

@@ -21,6 +21,7 @@ class Timeline:
     periods: tuple[Period, ...]
     seconds: FloatArray  # over (weather, hour): how long each drives the particles, spin-up aside
     after_gap: tuple[int, ...]  # the windows that follow a gap
+    starts: FloatArray  # of each period by the logger's clock, in s from the first hour
 
 
 def clock_hours(starts: NDArray[np.datetime64], ends: NDArray[np.datetime64]) -> NDArray[np.datetime64]:
@@ -50,16 +51,18 @@ def timeline_of(
     seconds = np.diff(np.clip(edges, starts[:, None], ends[:, None]), axis=1)
 
     periods: list[Period] = []
-    clock = 0.0
+    clock, true_starts = 0.0, []
     for each, start, shares, is_first, is_last in zip(
         weather, starts, seconds, [True, *~joined], [*~joined, True], strict=True
     ):
         parts = [(-1, spin_up)] if is_first and spin_up else []
-        in_window = start - (each.start - hours[0]) / _SECOND - (spin_up if parts else 0)
+        window_start = (each.start - hours[0]) / _SECOND
+        in_window = start - window_start - (spin_up if parts else 0)
         parts += [(int(hour), shares[hour]) for hour in np.flatnonzero(shares)]
         pace = each.speed + math.hypot(*(process.sigma for process in each.runs[0]))
         for number, (slot, duration) in enumerate(parts, 1):
             clock += duration
+            true_starts.append(window_start + in_window)
             periods.append(
                 Period(
                     clock,
@@ -67,6 +70,7 @@ def timeline_of(
                     each.runs,
                     each.heading,
                     slot,
+                    into_slot=true_starts[-1] - 3600 * slot,
                     is_last=bool(is_last) and number == len(parts),
                     speed=each.speed,
                     measured=each.replay.during(in_window, in_window + duration),
@@ -75,4 +79,4 @@ def timeline_of(
             )
             in_window += duration
     after_gap = tuple(each.window for each, follows in zip(weather[1:], joined, strict=True) if not follows)
-    return Timeline(tuple(periods), seconds, after_gap)
+    return Timeline(tuple(periods), seconds, after_gap, np.array(true_starts))

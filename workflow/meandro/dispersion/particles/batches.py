@@ -15,6 +15,7 @@ import numpy as np
 from meandro.arrays import FloatArray
 from meandro.dispersion.particles import records
 from meandro.dispersion.particles.records import Records
+from meandro.dispersion.particles.release import released
 from meandro.dispersion.particles.scenario import Simulation
 from meandro.dispersion.particles.tables import Tables, tables_of
 
@@ -31,7 +32,8 @@ class Batch:
     section: FloatArray  # (slot, z, x), with one more column at each end for what lies outside the grid
     ground: FloatArray  # (slot, run, y, x)
     arcs: FloatArray  # (slot, run, arc, bearing)
-    discs: FloatArray  # (slot, run, disc)
+    discs: FloatArray  # (slot, run, emitter, disc)
+    minutes: FloatArray  # (slot, minute, disc), of the replay
 
 
 class BatchMean:
@@ -106,7 +108,8 @@ def _shapes(simulation: Simulation, particles: int) -> list[tuple[int, ...]]:
         (slots, sampling.z.count, sampling.x.count + 2),
         (slots, runs, sampling.map.count, sampling.map.count),
         (slots, runs, len(sampling.arcs), sampling.arc_bins),
-        (slots, runs, len(sampling.discs)),
+        (slots, runs, len(simulation.emitters), len(sampling.discs)),
+        (slots, sampling.minutes, len(sampling.discs)),
     ]
 
 
@@ -120,12 +123,7 @@ def _run_batch(
 ) -> Batch:
     random = np.random.default_rng([simulation.seed, number])
     key = random.integers(2**64, dtype=np.uint64)
-    releases = np.zeros((len(simulation.emitters), size), records.PARTICLE)
-    for row, emitter in zip(releases, simulation.emitters, strict=True):
-        row["time"] = (np.arange(size) + random.random(size)) * (emitter.duration / size)
-        row["z"] = random.uniform(emitter.bottom, emitter.top, size)
-        row["x"], row["y"], row["mass"] = emitter.x, emitter.y, emitter.mass / size
-    in_order = releases.ravel()[np.argsort(releases["time"], axis=None, kind="stable")]
+    in_order = released(simulation.emitters, size, random)
 
     positions, *tallies = _shapes(simulation, len(in_order))
     batch = Batch(np.zeros(positions, records.POSITION), *(np.zeros(shape) for shape in tallies))
@@ -147,6 +145,7 @@ def _run_batch(
         batch.ground,
         batch.arcs,
         batch.discs,
+        batch.minutes,
         np.zeros(_VERTICAL_STEPS + 1, records.WAYPOINT),
         signals,
     )

@@ -57,6 +57,7 @@ def _compile(keep: bool) -> Callable[..., None]:
         real[:, :, ::1],
         real[:, :, :, ::1],
         real[:, :, :, ::1],
+        real[:, :, :, ::1],
         real[:, :, ::1],
         record(records.WAYPOINT)[::1],
         real[::1],

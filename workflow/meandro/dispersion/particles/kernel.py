@@ -417,10 +417,10 @@ def _sample(
     radii: FloatArray,
     receptors: Records,
     rings: Records,
-    tallies: tuple[FloatArray, FloatArray, FloatArray, FloatArray],
+    tallies: tuple[FloatArray, FloatArray, FloatArray, FloatArray, FloatArray],
 ) -> None:
     """Share out a horizontal step's mass × time below the ceiling among evenly spaced instants of it."""
-    section, ground, arcs, receptor_doses = tallies
+    section, ground, arcs, receptor_doses, minutes = tallies
     end, last_ring = path[count], len(rings) - 1.0
     length = end.travel * period.speed + abs(tracks[0].east) + abs(tracks[0].north)
     spacing = rings[_index(min(particle.nearest * options.ring_scale, last_ring))].spacing
@@ -445,7 +445,11 @@ def _sample(
             if rings[_index(min((x**2 + y**2) * options.ring_scale, last_ring))].is_sampled:
                 if after.z < options.depth:
                     _add_to_arcs(arcs[run], radii, x, y, dose, options)
-                _add_to_receptors(receptor_doses[run], receptors, x, y, after.z, dose)
+                _add_to_receptors(receptor_doses[run, particle.emitter], receptors, x, y, after.z, dose)
+                if run == options.replayed_run and len(minutes):
+                    minute = (particle.time - (1 - share) * end.time - period.slot_start) / 60
+                    in_minute = minutes[_index(min(max(minute, 0.0), len(minutes) - 1.0))]
+                    _add_to_receptors(in_minute, receptors, x, y, after.z, dose)
 
 
 @_compiled
@@ -482,6 +486,7 @@ def follow(
     ground: FloatArray,
     arcs: FloatArray,
     receptor_doses: FloatArray,
+    minutes: FloatArray,
     path: Records,
     signals: FloatArray,
 ) -> None:
@@ -499,7 +504,7 @@ def follow(
             _release(particles[released], all_tracks[released], key + np.uint64(released), options)
             released += 1
         slot = max(period.slot, 0)
-        tallies = section[slot], ground[slot], arcs[slot], receptor_doses[slot]
+        tallies = section[slot], ground[slot], arcs[slot], receptor_doses[slot], minutes[slot]
 
         for number in range(oldest, released):
             particle, tracks = particles[number], all_tracks[number]

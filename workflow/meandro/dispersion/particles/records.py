@@ -25,8 +25,9 @@ LAYER = _record("top speed sigma_bottom sigma_top", "first_cell cells")
 # A time of steady weather. The wind blows towards (east, north), and two strides (s) bound a horizontal step.
 # At time t the measured wind has reached the place `block_offset` + `block_rate` t in the table of blocks.
 # `slot` and `snapshot` say where results go, -1 for nowhere. No particle outlives a period that `is_last`.
+# The slot's first minute begins at the time `slot_start`.
 PERIOD = _record(
-    "end east north speed shortest_stride longest_stride block_offset block_rate",
+    "end east north speed shortest_stride longest_stride block_offset block_rate slot_start",
     "lowest_layer highest_layer slot snapshot is_last",
 )
 # One block of the measured wind. At a place within it, that wind has blown offset + place × (east, north) m.
@@ -44,13 +45,14 @@ OPTIONS = _record(
     "interface_is_open w_is_algebraic w_is_exponential replayed_run",
 )
 
-# Python fills in the release: `time`, `x`, `y`, `z` and `mass`. `z_cells` is the height within the layer, in
-# cells. Velocities are in units of their σ, and a `rate` is the factor on p that turns an exponential
-# envelope into an algebraic one. A particle is followed while its `draw`, a uniform
+# Python fills in the release: `time`, `x`, `y`, `z`, `mass` and `emitter`. `z_cells` is the height within
+# the layer, in cells. Velocities are in units of their σ, and a `rate` is the factor on p that turns an
+# exponential envelope into an algebraic one. A particle is followed while its `draw`, a uniform
 # random number, is below its `survival`. `step_share` shortens its first steps.
 # `nearest` is the least squared distance from the origin among its runs.
 _STATE = _record(
-    "time x y z mass age step_share z_cells w w_hidden w_rate u_rate v_rate draw survival nearest", "layer"
+    "time x y z mass age step_share z_cells w w_hidden w_rate u_rate v_rate draw survival nearest",
+    "layer emitter",
 )
 PARTICLE = np.dtype([*_STATE.descr, ("stream", "u8")], align=True)
 # The horizontal state of a particle in one run, and its latest turbulent displacement.

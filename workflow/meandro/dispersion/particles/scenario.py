@@ -56,6 +56,7 @@ class Period:
     heading: float = math.pi / 2  # where the wind blows to, in radians clockwise from the y axis
     slot: int = -1  # which of the time-integrated tallies it adds to, if any
     snapshot: int = -1  # which snapshot is taken at its end, if any
+    into_slot: float = 0.0  # s from the start of that tally's first minute to the start of the period
     is_last: bool = False  # whether the air is cleared at its end
     speed: float = 1.0  # the mean wind is this times the column's
     measured: MeasuredWind | None = None  # times the column's wind, it carries the last run instead
@@ -64,14 +65,17 @@ class Period:
 
 @dataclass(frozen=True)
 class Emitter:
-    """`mass` (g), released evenly between two heights (m) and from time zero to `duration` (s)."""
+    """A box (m) around x and y, which releases each of `masses` (g) evenly between two of `times` (s)."""
 
-    mass: float
+    times: tuple[float, ...]
+    masses: tuple[float, ...]
     bottom: float
     top: float
-    duration: float = 0.0
     x: float = 0.0
     y: float = 0.0
+    length: float = 0.0
+    width: float = 0.0
+    bearing: float = 0.0  # of its length, in radians clockwise from the y axis
 
 
 @dataclass(frozen=True)
@@ -111,6 +115,7 @@ class Sampling:
     arc_band: float = 0.0  # half the radial width of an arc, over its radius
     arc_bins: int = 0
     discs: tuple[Disc, ...] = ()
+    minutes: int = 0  # in a slot, if the discs are to tally the replay minute by minute too
     reach: float = math.inf  # m from the origin beyond which particles are thinned out
     full_age: float = math.inf  # s after which they are thinned out
 
@@ -138,7 +143,7 @@ class Simulation:
 
     periods: tuple[Period, ...]
     emitters: tuple[Emitter, ...]
-    particles: int  # of each emitter
+    particles: int  # of each emitter that releases anything
     seed: int
     step: float  # of the clock
     sampling: Sampling = Sampling()

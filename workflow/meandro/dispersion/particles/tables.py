@@ -58,7 +58,8 @@ def tables_of(simulation: Simulation) -> Tables:
             in_blocks = first + 1 + (measured.head_start - start) / measured.block, 1 / measured.block
             blocks.append(_blocks(measured, first))
         outputs = period.slot, period.snapshot, period.is_last
-        periods.append((period.end, *wind, *strides, *in_blocks, *placed[period.column], *outputs))
+        clocks = *in_blocks, start - period.into_slot
+        periods.append((period.end, *wind, *strides, *clocks, *placed[period.column], *outputs))
         start = period.end
     processes = [[[astuple(each) for each in run] for run in period.runs] for period in simulation.periods]
     return Tables(
