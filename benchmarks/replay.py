@@ -29,10 +29,10 @@ HEIGHTS = {"gold": 2.0, "solvay": 2.87}
 GAP = slice(150, 210)  # of an hour's 360 blocks: the longest gap that screening lets pass
 
 
-def real_nights(folder):
+def real_nights(folder, change=lambda record: record):
     """Each night's name, fits, tower and sunset."""
     for site, height in HEIGHTS.items():
-        record = meandro.read(folder / f"{site}.csv.gz")
+        record = change(meandro.read(folder / f"{site}.csv.gz"))
         hours = pd.DatetimeIndex(record.time.values[np.isfinite(record.u.values)]).floor("h").unique()
         for day, starts in hours.groupby((hours - pd.Timedelta("12h")).date).items():
             part = record.sel(time=slice(starts[0], starts[-1] + pd.Timedelta("1h")))

@@ -1,6 +1,7 @@
 rule disperse:
     input:
         fits=PLACES.result("fit", level=PLACES.driver),
+        levels=PLACES.of_all_levels("fit"),
     output:
         PLACES.result("disperse"),
     log:
@@ -15,5 +16,5 @@ rule disperse:
         settings=settings("disperse"),
     shell:
         "{PYTHON:q} -P -m meandro.pipeline.jobs disperse fits={input.fits:q}"
-        " output={output:q} settings={params.settings}"
+        " levels={input.levels:q} output={output:q} settings={params.settings}"
         " log={log:q} 2> {log:q}"

@@ -86,6 +86,15 @@ def night_fits(
     )
 
 
+def station_fits(windows=1, darkness="2001-01-22T18:00/2001-01-23T06:00", **columns):
+    """As `night_fits`, from the minute means of a station with no w."""
+    unmeasured = dict.fromkeys(("sigma_w", "u_star", "heat_flux", "obukhov_length"), np.nan)
+    fits = night_fits(
+        windows, fast=0, **{"scalar_speed": 0.8, "sampling_rate": 1 / 60} | unmeasured | columns
+    )
+    return fits if darkness is None else fits.assign_attrs(darkness=darkness)
+
+
 @cache
 def _four_hours():
     return night(night_fits(4).assign_attrs(level="low"), particles=100)

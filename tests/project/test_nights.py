@@ -6,7 +6,7 @@ from astral.sun import sunrise, sunset
 
 from meandro.analysis.settings import WindowSettings
 from meandro.config import Location, Nights
-from meandro.project.nights import night_of
+from meandro.project.nights import Night, night_of
 
 SANTAREM = Location(latitude=-3.01, longitude=-54.54, utc_offset=-4)
 SVALBARD = Location(latitude=78.2, longitude=15.6, utc_offset=1)
@@ -62,3 +62,13 @@ def test_fixed_hours_cross_midnight_and_keep_the_real_sunset():
     assert (night.start, night.end) == (datetime(2001, 1, 22, 22), datetime(2001, 1, 23, 4))
     assert abs(night.sunset - datetime(2001, 1, 22, 18)) < timedelta(minutes=5)
     assert [start.hour for start in night.window_starts(WindowSettings())] == [22, 23, 0, 1, 2, 3]
+
+
+def test_a_whole_day_knows_both_of_its_dark_stretches():
+    day = night_of(date(2001, 1, 22), Nights(start="00:00", end="00:00"), SANTAREM)
+    assert sorted(dusk.day for dusk, _ in day.darkness) == [21, 22]
+    assert Night.from_attrs(day.as_attrs()) == day
+    assert (
+        "darkness"
+        not in night_of(date(2001, 1, 22), Nights(start="18:00", end="6:00"), Location()).as_attrs()
+    )

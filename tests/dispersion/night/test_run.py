@@ -9,7 +9,7 @@ from meandro.errors import MeandroError
 from meandro.models import FAF, NAF, Exponential
 from meandro.results import netcdf
 from meandro.tower import Tower
-from tests.dispersion.nights import SUNSET, night, night_fits, notes
+from tests.dispersion.nights import SUNSET, night, night_fits, notes, station_fits
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -211,11 +211,11 @@ def test_the_stable_layer_grows_from_sunset_but_is_never_too_shallow():
     ("fits", "reason"),
     [
         (night_fits(2, status="low coverage"), "low coverage (2)"),
-        (night_fits(sigma_w=np.nan), "no wind statistics"),
+        (night_fits(sigma_v=np.nan), "no wind statistics"),
         (night_fits(0), "no windows"),
         (night_fits(heat_flux=0.2, obukhov_length=-4.0), "convective (1)"),
-        (night_fits().assign_attrs(horizontal_only=1), "no vertical wind"),
-        (night_fits().assign_attrs(too_slow=1), "rate is too low"),
+        (station_fits(darkness=None), "give `site.latitude`"),
+        (station_fits(darkness=""), "daylight, with no measured turbulence (1)"),
     ],
 )
 def test_a_night_with_nothing_usable_says_why(tmp_path, fits, reason):

@@ -246,6 +246,6 @@ def test_warnings_are_pointed_to_from_the_top_and_listed_with_the_assumptions(wr
 
 def test_a_station_by_day_has_no_stability_no_inertial_range_and_no_nights(write):
     page = write(campaign_of([station()[1]]))
-    assert "cannot drive a plume" in page.one(".limitation").text
+    assert "gives no fluxes" in page.one(".limitation").text
     assert not page.all(".alert") and "inertial" not in page.text and "z/L" not in page.text
     assert not re.search("night", page.text, re.IGNORECASE)

@@ -30,6 +30,7 @@ class Night:
     start: datetime
     end: datetime
     sunset: datetime  # from which the stable layer grows; `start` where it is not known
+    darkness: Sequence[tuple[datetime, datetime]] | None = None  # each sunset and sunrise, if they are known
 
     def window_starts(self, windows: WindowSettings) -> list[datetime]:
         """The starts of the windows whose middle lies in the night."""
@@ -43,26 +44,36 @@ class Night:
     def as_attrs(self) -> dict[str, str]:
         """As attributes of a netCDF file."""
         times = {"night_start": self.start, "night_end": self.end, "sunset": self.sunset}
-        return {"night": self.name} | {name: moment.isoformat() for name, moment in times.items()}
+        attrs = {"night": self.name} | {name: moment.isoformat() for name, moment in times.items()}
+        if self.darkness is not None:
+            attrs["darkness"] = " ".join("/".join(map(datetime.isoformat, dark)) for dark in self.darkness)
+        return attrs
 
     @classmethod
     def from_attrs(cls, attrs: Mapping[str, Any]) -> "Night":
         times = (datetime.fromisoformat(attrs[name]) for name in ("night_start", "night_end", "sunset"))
-        return cls(attrs["night"], *times)
+        spans = [
+            [*map(datetime.fromisoformat, span.split("/"))] for span in attrs.get("darkness", "").split()
+        ]
+        start, end, sunset = times
+        darks = [(dusk, dawn) for dusk, dawn in spans] if "darkness" in attrs else None
+        return cls(attrs["night"], start, end, sunset, darks)
 
 
 def night_of(evening: date, nights: Nights, location: Location) -> Night | None:
     """The night that begins on this date, or None under the midnight sun."""
     if nights.follow_the_sun:
         dark = darkness(evening, location)
-        return Night(evening.isoformat(), *dark, sunset=dark[0]) if dark else None
+        return Night(evening.isoformat(), *dark, sunset=dark[0], darkness=[dark]) if dark else None
     start = datetime.combine(evening, time.fromisoformat(nights.start))
     end = datetime.combine(evening, time.fromisoformat(nights.end))
     if end <= start:
         end += DAY
-    darks = [darkness(evening + days * DAY, location) for days in (0, -1, 1)] if location.is_located else []
-    sunset = next((dark[0] for dark in darks if dark and dark[0] < end and dark[1] > start), start)
-    return Night(evening.isoformat(), start, end, sunset)
+    if not location.is_located:
+        return Night(evening.isoformat(), start, end, sunset=start)
+    around = (darkness(evening + days * DAY, location) for days in (0, -1, 1))
+    darks = [dark for dark in around if dark and dark[0] < end and dark[1] > start]
+    return Night(evening.isoformat(), start, end, darks[0][0] if darks else start, darks)
 
 
 def nights_with_samples(spans: Sequence["Span"], nights: Nights, location: Location) -> Iterator[Night]:

@@ -53,7 +53,7 @@ def limitation(fits: xr.Dataset) -> str:
     known = " and ".join(text for name, text in _LIMITS.items() if fits.attrs.get(name))
     return (
         f"The record {known or ' or '.join(_LIMITS.values())}. That is enough for meandering, "
-        "but gives no fluxes or stability, and cannot drive a plume."
+        "but gives no fluxes or stability. A plume rests on assumed turbulence, or on another level's."
     )
 
 

@@ -24,7 +24,7 @@ FORMAT_VERSION = 1
 LIBRARY_LOCK = threading.RLock()  # the netCDF library is not safe in two threads at once
 _DECIMALS = 6  # of a sample in m/s or K: a thousand times finer than a sonic resolves
 _COMPRESSED = {"zlib": True, "complevel": 1, "shuffle": True}
-_INHERITED = ("account", "night", "night_start", "night_end", "sunset", "clock", "simulated")
+_INHERITED = ("account", "night", "night_start", "night_end", "sunset", "darkness", "clock", "simulated")
 
 
 def describe(dataset: xr.Dataset) -> xr.Dataset:

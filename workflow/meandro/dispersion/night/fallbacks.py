@@ -19,6 +19,13 @@ EXPLANATIONS = {
     f"Obukhov length comes from u* and an assumed temperature scale of {ASSUMED_THETA_STAR} K",
     Fallback.CONVECTIVE: f"the air is convective (an upward heat flux above {CONVECTIVE_FLUX} K m/s), which "
     "the model does not cover, so it enters no mean",
+    Fallback.DAYLIGHT: "no turbulence was measured and the sun is up, so it enters no mean",
+    Fallback.SUN_UNKNOWN: "no turbulence was measured. It can be assumed between sunset and sunrise, if you "
+    "give `site.latitude`, `site.longitude` and `site.utc_offset`",
+    Fallback.ASSUMED_TURBULENCE: "the turbulence is assumed, because the record has no w or is too slow. "
+    "u*, L and σ_w come from the wind speed and `site.roughness_length`, as on a clear night",
+    Fallback.OTHER_LEVEL: "this level measured no turbulence, so u*, L and σ_w come from the nearest level "
+    "that did",
     Fallback.GAP_MIRRORED: "the record has gaps, which the replay fills with the mirror image of the wind "
     "beside them",
     Fallback.NO_TEMPERATURE: "there is no heat flux, so the Obukhov length comes from u* "
@@ -35,3 +42,8 @@ EXPLANATIONS = {
     Fallback.SOURCE_ALOFT: "a source is above the stable layer, where the vertical turbulence is assumed "
     "(`sigma_floor`, `time_scale_aloft`) and not measured",
 }
+
+
+def reason_of(mask: int) -> Fallback:
+    """The most exact reason among the bits of a window that was left out."""
+    return Fallback(int(mask)) & ~Fallback.LEFT_OUT or Fallback.LEFT_OUT

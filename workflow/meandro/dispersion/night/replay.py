@@ -24,11 +24,14 @@ class Replay:
     sigma: float  # m/s, of each horizontal component within a block
 
     @classmethod
-    def of(cls, window: xr.Dataset, length: float) -> Self:
-        """From a window of the fits that is `length` seconds long and has some wind."""
+    def of(cls, window: xr.Dataset, length: float, unresolved: float = 0.0) -> Self:
+        """From a window of the fits that is `length` seconds long and has some wind.
+
+        `unresolved` is the horizontal variance (m²/s²) that its samples themselves leave out.
+        """
         east, north, variance = (window.variables[name].values.astype(float) for name in VARIABLES)
         block = float(window["block"][1]) if east.size > 1 else length
-        return cls(block, east, north, math.sqrt(np.nanmean(variance) / 2))
+        return cls(block, east, north, math.sqrt((np.nanmean(variance) + unresolved) / 2))
 
     @property
     def has_gaps(self) -> bool:

@@ -12,15 +12,15 @@ import xarray as xr
 
 from meandro.dispersion.night import arcs
 from meandro.dispersion.night.concentrations import concentrations, sampling_of
-from meandro.dispersion.night.fallbacks import EXPLANATIONS, Fallback
+from meandro.dispersion.night.fallbacks import EXPLANATIONS, Fallback, reason_of
 from meandro.dispersion.night.settings import RUNS, NightSettings
 from meandro.dispersion.night.timeline import Timeline, clock_hours, timeline_of
 from meandro.dispersion.night.weather import (
     Weather,
-    is_convective,
     lagrangian_model,
     weather_of,
     what_particles_need,
+    why_left_out,
 )
 from meandro.dispersion.particles.batches import BATCHES, bytes_needed, run_batches
 from meandro.dispersion.particles.column import Resolution
@@ -33,31 +33,31 @@ _TRAVEL_TIMES = np.geomspace(1, 3600, 60)  # s
 _NOISY = 0.2  # a relative error of the night's arc maximum that deserves a note
 _DIFFUSIVE_CLOCK = 10.0  # s; hourly means need not see faster eddies one by one
 _OTHER_WIND = 0.2  # a wind at the source that differs from the sonic's by this share deserves a note
-_SCALES = ("u_star_used", "obukhov_length_used", "stable_height", "replay_sigma")
-_UNFIT = {
-    "horizontal_only": "The record has no vertical wind, which the particles' vertical motion needs.",
-    "too_slow": "The record's rate is too low for σ_w, u* and the heat flux, which the particles need.",
-}
+_SCALES = ("u_star_used", "obukhov_length_used", "stable_height", "sigma_w_used", "replay_sigma")
 
 
 def disperse_night(
-    fits: xr.Dataset, settings: NightSettings, tower: Tower, sunset: datetime, threads: int = 1
+    fits: xr.Dataset,
+    settings: NightSettings,
+    tower: Tower,
+    sunset: datetime,
+    threads: int = 1,
+    others: Sequence[xr.Dataset] = (),
 ) -> xr.Dataset:
     """Follow the sources' plumes through a night, in each of `RUNS`.
 
+    `others` are the fits of the other levels of a tower, which lend the turbulence that `fits` lack.
     The variables are listed in `meandro.results.variables.dispersion`. The attribute `notes` is a JSON list
     of sentences for the reader. If nothing could be simulated, the attribute `skipped` says why, and at most
     the variables over `window` are there.
     """
-    for attribute, reason in _UNFIT.items():
-        if fits.attrs.get(attribute):
-            return xr.Dataset(attrs=_inherited(fits) | {"skipped": reason, "notes": "[]"})
     fits = what_particles_need(fits)
+    left_out = why_left_out(fits, tower, others)
     if not settings.enabled:
-        return _skipped(fits, "Dispersion is switched off (`dispersion.enabled`).")
-    weather = weather_of(fits, settings, tower, sunset) if fits.sizes.get("window") else []
+        return _skipped(fits, left_out, "Dispersion is switched off (`dispersion.enabled`).")
+    weather = weather_of(fits, settings, tower, sunset, others)
     if not weather:
-        return _skipped(fits, _why_none_is_usable(fits))
+        return _skipped(fits, left_out, _why_none_is_usable(fits, left_out))
 
     hours = clock_hours(fits["start"].values, fits["end"].values)
     sampling, runs = sampling_of(settings), list(RUNS)
@@ -78,7 +78,11 @@ def disperse_night(
         hour_calm_share=("hour", np.dot([each.is_calm for each in weather], shares)),
         hour_sonic_height=("hour", np.dot([each.sonic_height for each in weather], shares)),
     )
-    parts = _places(settings, sampling), _windows(fits, weather, timeline), _taylor(fits, weather, settings)
+    parts = (
+        _places(settings, sampling),
+        _windows(fits, left_out, weather, timeline),
+        _taylor(fits, weather, settings),
+    )
     result = xr.merge([result, *parts], join="exact", compat="equals")
     return result.assign_attrs(
         _inherited(fits),
@@ -146,14 +150,15 @@ def _places(settings: NightSettings, sampling: Sampling) -> xr.Dataset:
 
 
 def _windows(
-    fits: xr.Dataset, weather: Sequence[Weather] = (), timeline: Timeline | None = None
+    fits: xr.Dataset,
+    left_out: Sequence[Fallback],
+    weather: Sequence[Weather] = (),
+    timeline: Timeline | None = None,
 ) -> xr.Dataset:
     """What each window gave the particles, and its fallbacks."""
     count = fits.sizes.get("window", 0)
-    used, seconds = np.full(count, Fallback.LEFT_OUT, np.int16), np.zeros(count)
+    used, seconds = np.array(left_out, np.int32) | np.int32(Fallback.LEFT_OUT), np.zeros(count)
     scales = np.full((len(_SCALES), count), np.nan)
-    if count:
-        used[is_convective(fits)] |= Fallback.CONVECTIVE
     if timeline:
         for each, shares in zip(weather, timeline.seconds, strict=True):
             used[each.window] = each.fallbacks | (
@@ -161,7 +166,13 @@ def _windows(
             )
             seconds[each.window] = shares.sum()
             surface, fast = each.surface, each.replay.sigma
-            scales[:, each.window] = surface.u_star, surface.obukhov_length, surface.height, fast
+            scales[:, each.window] = (
+                surface.u_star,
+                surface.obukhov_length,
+                surface.height,
+                each.sigma[2],
+                fast,
+            )
     columns = {"fallbacks": used, "time_used": seconds} | dict(zip(_SCALES, scales, strict=True))
     columns |= {name: fits[name].values for name in ("start", "end") if name in fits}
     coords = {"window": fits["window"].values} if "window" in fits.coords else {}
@@ -170,7 +181,7 @@ def _windows(
 
 def _taylor(fits: xr.Dataset, weather: Sequence[Weather], settings: NightSettings) -> xr.Dataset:
     """σ_y by Taylor's formula: of each fit of v, and of the stable profiles at the first source."""
-    names, fits = [str(name) for name in fits["model"].values], fits[["m", "T_L", "sigma_v"]]
+    names, fits = [str(name) for name in fits["model"].values], fits[["m", "T_L"]]
     fitted = np.full((fits.sizes["window"], len(names), _TRAVEL_TIMES.size), np.nan, np.float32)
     standard = fitted[:, 0].copy()
     for each in weather:
@@ -178,7 +189,7 @@ def _taylor(fits: xr.Dataset, weather: Sequence[Weather], settings: NightSetting
         for index, name in enumerate(names):
             if model := lagrangian_model(window, "v", name):
                 spread = np.sqrt(model.displacement_variance(_TRAVEL_TIMES))
-                fitted[each.window, index] = float(window["sigma_v"]) * spread
+                fitted[each.window, index] = each.sigma[1] * spread
         local = each.surface.at(np.array([settings.sources[0].height]))
         spread = np.sqrt(Exponential(local.tau[1, 0]).displacement_variance(_TRAVEL_TIMES))
         standard[each.window] = local.sigma[1, 0] * spread
@@ -197,7 +208,7 @@ def _notes(result: xr.Dataset, weather: Sequence[Weather], settings: NightSettin
         yield f"The means are over the {simulated:.3g} of {spanned} hours that usable windows cover."
     starts = np.array([text[11:] for text in np.datetime_as_string(result["start"].values, "m")])
     masks = result["fallbacks"].values
-    masks = np.where(masks & Fallback.CONVECTIVE, Fallback.CONVECTIVE, masks)  # one reason is enough
+    masks = np.where(masks & Fallback.LEFT_OUT, [*map(reason_of, masks)], masks)
     for fallback, explanation in EXPLANATIONS.items():
         if (which := starts[masks & fallback > 0]).size:
             listed = ", ".join(which[:6]) + (", …" if which.size > 6 else "")
@@ -232,16 +243,19 @@ def _inherited(fits: xr.Dataset) -> dict[str, object]:
     return {key: fits.attrs[key] for key in ("level", "daytime") if key in fits.attrs}
 
 
-def _skipped(fits: xr.Dataset, reason: str) -> xr.Dataset:
-    return _windows(fits).assign_attrs(_inherited(fits), skipped=reason, notes="[]")
+def _skipped(fits: xr.Dataset, left_out: Sequence[Fallback], reason: str) -> xr.Dataset:
+    return _windows(fits, left_out).assign_attrs(_inherited(fits), skipped=reason, notes="[]")
 
 
-def _why_none_is_usable(fits: xr.Dataset) -> str:
-    if not fits.sizes.get("window"):
+def _why_none_is_usable(fits: xr.Dataset, left_out: Sequence[Fallback]) -> str:
+    if not left_out:
         return "There are no windows."
+    if any(Fallback.SUN_UNKNOWN in each for each in left_out):
+        return f"At this level {EXPLANATIONS[Fallback.SUN_UNKNOWN]}."
+    named = {Fallback.CONVECTIVE: "convective", Fallback.DAYLIGHT: "daylight, with no measured turbulence"}
     reasons = Counter(
-        "convective" if heated else "no wind statistics" if status == "ok" else str(status)
-        for status, heated in zip(fits["status"].values, is_convective(fits), strict=True)
+        named.get(reason_of(mask), "no wind statistics" if status == "ok" else str(status))
+        for status, mask in zip(fits["status"].values, left_out, strict=True)
     )
     return (
         f"No window is usable: {'; '.join(f'{reason} ({count})' for reason, count in reasons.most_common())}."

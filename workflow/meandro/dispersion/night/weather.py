@@ -1,40 +1,39 @@
 """From the fits of a night to the weather that each window gives the particles."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
 import xarray as xr
 
-from meandro.arrays import BoolArray, FloatArray
+from meandro.arrays import FloatArray
 from meandro.dispersion.night import fallbacks, replay
 from meandro.dispersion.night.fallbacks import Fallback
 from meandro.dispersion.night.replay import Replay
 from meandro.dispersion.night.settings import NightSettings
+from meandro.dispersion.night.stations import stable_length, variance_within, with_turbulence
 from meandro.dispersion.particles.column import Column, Layer
 from meandro.dispersion.particles.scenario import FROM_PROFILES, Process
 from meandro.dispersion.profiles import (
-    KARMAN,
     LOWEST_HEIGHT,
     LogLinearWind,
     StableLayer,
     Turbulence,
     grown_height,
 )
-from meandro.errors import MeandroError
 from meandro.models import MODELS, CorrelationModel, Exponential, model_named
 from meandro.results.surface_layer import of_turbulence
 from meandro.tower import Tower
 
 _SHALLOWEST_LAYER = 35.0  # m
-_BUOYANCY = 9.81 / 288  # g/T, in m s⁻² K⁻¹
 _STATISTICS = ("wind_speed", "sigma_u", "sigma_v", "sigma_w", "u_star")
 _NEEDED = (
     *_STATISTICS,
     *replay.VARIABLES,
     *("start", "end", "status", "height", "low_wind", "wind_direction", "heat_flux", "obukhov_length"),
-    *("u_star_fast", "heat_flux_fast", "obukhov_length_fast", "m", "T_L"),
+    *("u_star_fast", "heat_flux_fast", "obukhov_length_fast", "m", "T_L", "scalar_speed", "sampling_rate"),
 )
 
 
@@ -49,7 +48,9 @@ class Weather:
     speed: float  # m/s, at the sonic
     is_calm: bool
     sonic_height: float  # m above the ground
-    surface: StableLayer  # the profiles from u* and L alone
+    surface: StableLayer  # the profiles from u* and L alone; it has those two, and h
+    sigma: tuple[float, float, float]  # of u, v and w at the sonic (m/s), with what was assumed of them
+    heat_flux: float  # K m/s; NaN with no temperature
     column: Column  # its wind is a share of the sonic's
     runs: tuple[tuple[Process, Process], ...]  # u and v of each of RUNS
     replay: Replay
@@ -61,27 +62,45 @@ def what_particles_need(fits: xr.Dataset) -> xr.Dataset:
     return fits[[name for name in _NEEDED if name in fits.variables]]
 
 
-def is_convective(fits: xr.Dataset) -> BoolArray:
-    """Over `window`: whether the ground heats the air, so that no stable layer stands on it."""
-    heated = of_turbulence(fits, "heat_flux") > fallbacks.CONVECTIVE_FLUX
-    near_neutral = np.abs(of_turbulence(fits, "obukhov_length")) > fallbacks.NEUTRAL_LENGTH
-    return (fits["status"].values == "ok") & heated & ~near_neutral
+def why_left_out(fits: xr.Dataset, tower: Tower, others: Sequence[xr.Dataset] = ()) -> list[Fallback]:
+    """For each window: `LEFT_OUT` and any more exact reason, or no bit at all if it is usable."""
+    return _why_left_out(with_turbulence(fits, others, tower)) if fits.sizes.get("window") else []
 
 
-def weather_of(fits: xr.Dataset, settings: NightSettings, tower: Tower, sunset: datetime) -> list[Weather]:
-    """The weather of each usable window, in order of time."""
-    statistics = np.array([fits[name].values for name in _STATISTICS])
-    usable = (
-        (fits["status"].values == "ok") & np.isfinite(statistics).all(axis=0) & (fits["sigma_w"].values > 0)
-    )
-    usable &= np.isfinite(fits["wind_direction"].values) | (fits["wind_speed"].values < fallbacks.NEAR_CALM)
-    usable &= ~is_convective(fits)
-    usable &= np.isfinite([fits[name].values for name in replay.VARIABLES]).all(axis=0).any(axis=-1)
+def weather_of(
+    fits: xr.Dataset,
+    settings: NightSettings,
+    tower: Tower,
+    sunset: datetime,
+    others: Sequence[xr.Dataset] = (),
+) -> list[Weather]:
+    """The weather of each usable window, in order of time. `others` are the fits of a tower's other levels.
+
+    A window's `fallbacks` say what of it was assumed, and not measured.
+    """
+    if not fits.sizes.get("window"):
+        return []
+    fits = with_turbulence(what_particles_need(fits), others, tower)
+    usable = np.array(_why_left_out(fits)) == 0
     if not usable.any():
         return []
     spare = {name: _spare_model(fits.isel(window=usable), name) for name in "uv"}
     in_order = [int(index) for index in np.argsort(fits["start"].values, kind="stable") if usable[index]]
     return [_weather(fits.isel(window=index), index, spare, settings, tower, sunset) for index in in_order]
+
+
+def _why_left_out(fits: xr.Dataset) -> list[Fallback]:
+    sound = fits["status"].values == "ok"
+    heated = of_turbulence(fits, "heat_flux") > fallbacks.CONVECTIVE_FLUX
+    near_neutral = np.abs(of_turbulence(fits, "obukhov_length")) > fallbacks.NEUTRAL_LENGTH
+    reasons = fits["turbulence_from"].values & (Fallback.DAYLIGHT | Fallback.SUN_UNKNOWN)
+    reasons = reasons | np.where(sound & heated & ~near_neutral, Fallback.CONVECTIVE, 0)
+
+    statistics = np.array([fits[name].values for name in _STATISTICS])
+    usable = sound & (reasons == 0) & np.isfinite(statistics).all(axis=0) & (fits["sigma_w"].values > 0)
+    usable &= np.isfinite(fits["wind_direction"].values) | (fits["wind_speed"].values < fallbacks.NEAR_CALM)
+    usable &= np.isfinite([fits[name].values for name in replay.VARIABLES]).all(axis=0).any(axis=-1)
+    return [*map(Fallback, np.where(usable, 0, reasons | Fallback.LEFT_OUT).tolist())]
 
 
 def lagrangian_model(window: xr.Dataset, component: str, name: str) -> CorrelationModel | None:
@@ -114,24 +133,33 @@ def _weather(
     sunset: datetime,
 ) -> Weather:
     start, end = (window[name].values.astype("datetime64[ms]").flat[0] for name in ("start", "end"))
-    above_ground, speed = _sonic_height(window, tower), float(window["wind_speed"])
+    above_ground, speed = float(window["height"]), float(window["wind_speed"])
     sonic = above_ground - tower.displacement_height
+    turbulence_height = float(window["turbulence_height"]) - tower.displacement_height
     is_calm = bool(window["low_wind"])
     since_sunset = (start + (end - start) / 2 - np.datetime64(sunset.replace(tzinfo=None))) / np.timedelta64(
         1, "s"
     )
-    height = max(settings.stable_height or grown_height(since_sunset), _SHALLOWEST_LAYER, 2 * sonic)
+    least_height = max(_SHALLOWEST_LAYER, 2 * sonic, 2 * turbulence_height)
+    height = max(settings.stable_height or grown_height(since_sunset), least_height)
 
     u_star, length, used = _surface_scales(window, is_calm)
     wind = LogLinearWind(1.0, sonic, tower.roughness_length, length, linear_top=length)
     surface = StableLayer(
         u_star, length, height, settings.sigma_floor, lowest=max(LOWEST_HEIGHT, wind.lowest)
     )
-    column = _column(surface, surface.through(float(window["sigma_w"]), sonic), wind, settings)
+    scaled = surface.through(float(window["sigma_w"]), turbulence_height)
+    column = _column(surface, scaled, wind, settings)
+
+    unresolved = np.zeros(2)
+    if stand_in := Fallback(int(window["turbulence_from"])):
+        used |= stand_in
+        unresolved = variance_within(1 / float(window["sampling_rate"]), surface, sonic)
+    sigma_u, sigma_v = np.hypot([window["sigma_u"], window["sigma_v"]], np.sqrt(unresolved)).tolist()
+    sigma_w = float(scaled.at(np.array([sonic])).sigma[2, 0])
 
     meandering, plain = [], []
-    for name in "uv":
-        sigma = float(window[f"sigma_{name}"])
+    for name, sigma in (("u", sigma_u), ("v", sigma_v)):
         chosen, exponential = (
             lagrangian_model(window, name, model) for model in (settings.model, "exponential")
         )
@@ -142,7 +170,7 @@ def _weather(
         meandering.append(Process.of(chosen or exponential or spare[name], sigma))
         plain.append(Process.of(exponential or spare[name], sigma))
     runs = [(meandering[0], meandering[1]), (plain[0], plain[1]), (FROM_PROFILES, FROM_PROFILES)]
-    measured = Replay.of(window, (end - start) / np.timedelta64(1, "s"))
+    measured = Replay.of(window, (end - start) / np.timedelta64(1, "s"), unresolved.sum())
     runs.append((measured.fast_turbulence, measured.fast_turbulence))
     if measured.has_gaps:
         used |= Fallback.GAP_MIRRORED
@@ -155,20 +183,21 @@ def _weather(
         used |= Fallback.SOURCE_ALOFT
     heading = math.radians(np.nan_to_num(float(window["wind_direction"])) + 180)
     return Weather(
-        index, start, end, heading, speed, is_calm, above_ground, surface, column, tuple(runs), measured, used
+        index,
+        start,
+        end,
+        heading,
+        speed,
+        is_calm,
+        above_ground,
+        surface,
+        (sigma_u, sigma_v, sigma_w),
+        float(of_turbulence(window, "heat_flux")),
+        column,
+        tuple(runs),
+        measured,
+        used,
     )
-
-
-def _sonic_height(window: xr.Dataset, tower: Tower) -> float:
-    """Above the ground (m): the window's own, since a sonic can be moved, or else the tower's."""
-    height = float(window["height"]) if "height" in window else math.nan
-    if height <= tower.displacement_height + tower.roughness_length:
-        raise MeandroError(
-            f"A sonic at {height:g} m stands below the displacement height plus the roughness length, where "
-            "the wind profile fails.\n"
-            "  Correct those in `site`, or name a higher level in `dispersion.level`."
-        )
-    return tower.height if math.isnan(height) else height
 
 
 def _surface_scales(window: xr.Dataset, is_calm: bool) -> tuple[float, float, Fallback]:
@@ -179,7 +208,7 @@ def _surface_scales(window: xr.Dataset, is_calm: bool) -> tuple[float, float, Fa
     used = Fallback(0)
     if u_star < fallbacks.LEAST_U_STAR:
         u_star, used = fallbacks.LEAST_U_STAR, Fallback.TINY_U_STAR
-    typical = u_star**2 / (KARMAN * _BUOYANCY * fallbacks.ASSUMED_THETA_STAR)
+    typical = float(stable_length(u_star))
     if flux >= 0 and is_calm:
         length, used = typical, used | Fallback.STILL_UPWARD_FLUX
     elif flux >= 0:

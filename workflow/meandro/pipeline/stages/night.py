@@ -96,8 +96,8 @@ def pairs(fits: list[Path], output: Path) -> None:
     _store(pair_levels(levels), "Pairs of levels", {}, levels[0], output)
 
 
-def disperse(fits: Path, output: Path, settings: Excerpt) -> None:
-    """Release particles into the night's wind, in each of the runs."""
+def disperse(fits: Path, levels: list[Path], output: Path, settings: Excerpt) -> None:
+    """Release particles into the night's wind, in each of the runs. `levels` are all levels' fits."""
     from datetime import datetime
 
     from meandro.dispersion.night.run import disperse_night
@@ -106,8 +106,9 @@ def disperse(fits: Path, output: Path, settings: Excerpt) -> None:
 
     fitted = netcdf.load(fits)
     sunset = datetime.fromisoformat(fitted.attrs["sunset"])
+    others = [netcdf.load(path) for path in levels if path != fits]
     result = disperse_night(
-        fitted, NightSettings(**settings["dispersion"]), Tower(**settings["site"]), sunset
+        fitted, NightSettings(**settings["dispersion"]), Tower(**settings["site"]), sunset, others=others
     )
     result = with_clocks(result, utc_offset_of(fitted)).assign_attrs(level=fitted.attrs["level"])
     _store(result, "Dispersion near the ground", settings, fitted, output)

@@ -22,6 +22,10 @@ class Fallback(IntFlag):
     CONVECTIVE = auto()
     STILL_UPWARD_FLUX = auto()
     GAP_MIRRORED = auto()
+    ASSUMED_TURBULENCE = auto()
+    OTHER_LEVEL = auto()
+    DAYLIGHT = auto()
+    SUN_UNKNOWN = auto()
 
 
 def _with_error(name: str, long_name: str, units: str, symbol: str) -> dict[str, Variable]:
@@ -94,8 +98,11 @@ _NIGHT: dict[str, Variable] = {
     "obukhov_length_used": Variable(
         "Obukhov length that the profiles used; infinite if neutral", "m", symbol="L"
     ),
+    "sigma_w_used": Variable(
+        "standard deviation of w that the profiles have at the sonic", "m s-1", symbol="σw"
+    ),
     "replay_sigma": Variable(
-        "standard deviation of u and of v that the replay's 10 s means leave to each particle", "m s-1"
+        "standard deviation of u and of v that the replay's means leave to each particle", "m s-1"
     ),
     "stable_height": Variable("depth of the stable layer", "m", symbol="h"),
     # over (window, model, travel_time) and (window, travel_time)
