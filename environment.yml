@@ -19,6 +19,7 @@ dependencies:
   - pyarrow>=24
   - pydantic>=2.11
   - pyproj>=3.7
+  - python-tzdata>=2024.1
   - pyyaml>=6
   - rich>=14.3
   - scipy>=1.15

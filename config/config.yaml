@@ -12,7 +12,7 @@ site:
   # Hours by which the logger's clock is ahead of UTC.
   utc_offset: -4.0
   # Only for a logger that follows summer time: its zone, as in Europe/Rome. Results are then in
-  # that zone's standard time.
+  # that zone's standard time, as it was when the data began.
   timezone: null
   # Height of the sonic above the ground (m).
   height: 9.0

@@ -17,7 +17,7 @@ from docs.generate import generated_files
 from tests.conftest import ROOT
 
 DEPENDENCIES = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
-CONDA_NAMES = {"matplotlib-base": "matplotlib", "snakemake-minimal": "snakemake"}
+CONDA_NAMES = {"python-tzdata": "tzdata", "matplotlib-base": "matplotlib", "snakemake-minimal": "snakemake"}
 PACKAGE = ROOT / "workflow/meandro"
 ABOVE_THE_SCIENCE = {"cli", "config", "demo", "flags", "notebook", "pipeline", "project"}
 

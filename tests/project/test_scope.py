@@ -55,7 +55,7 @@ def test_a_history_in_summer_time_is_brought_to_standard_time(load):
         site={"timezone": "Europe/Rome"}, exclude=[{"from": "2019-10-26 23:00", "to": "2019-10-27 05:00"}]
     )
     (outage,) = config.analysis(config.driving_level()).exclude
-    assert (config.site.utc_offset, outage.start, outage.end) == (
+    assert (config.site.offset_on(outage.start), outage.start, outage.end) == (
         1,
         datetime(2019, 10, 26, 22),
         datetime(2019, 10, 27, 5),

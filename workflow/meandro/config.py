@@ -27,6 +27,7 @@ from meandro.analysis.settings import (
 from meandro.dispersion.night.settings import NightSettings
 from meandro.errors import MeandroError
 from meandro.settings import Settings, read_yaml, validate
+from meandro.sonic.limits import FIRST_YEAR
 from meandro.sonic.settings import LoggerClock, ReadOptions, standard_offset
 from meandro.tower import Tower
 
@@ -56,21 +57,31 @@ class Location(Settings):
     timezone: str | None = Field(
         None,
         description="Only for a logger that follows summer time: its zone, as in Europe/Rome. "
-        "Results are then in that zone's standard time.",
+        "Results are then in that zone's standard time, as it was when the data began.",
     )
 
     @model_validator(mode="after")
-    def _a_zone_gives_the_offset(self) -> Self:
+    def _the_offset_is_the_zones(self) -> Self:
         if self.timezone is None:
             return self
         try:
-            standard = standard_offset(self.timezone, 2025)
+            ZoneInfo(self.timezone)
         except (KeyError, ValueError, OSError):
             raise ValueError(f"{self.timezone} is no time zone. Name one such as Europe/Rome") from None
-        if self.utc_offset not in (None, standard):
-            raise ValueError(f"standard time in {self.timezone} is UTC{standard:+g}. Leave utc_offset out")
-        self.__dict__["utc_offset"] = standard
+        years = (datetime(year, 1, 1) for year in range(datetime.now().year + 1, FIRST_YEAR, -1))
+        if self.utc_offset is not None and self.utc_offset not in (
+            standard_offset(self.timezone, year) for year in years
+        ):
+            raise ValueError(
+                f"standard time in {self.timezone} never was UTC{self.utc_offset:+g}. Leave utc_offset out"
+            )
         return self
+
+    def offset_on(self, day: date) -> float | None:
+        """The hours by which the clock of the results is ahead of UTC, if that is known."""
+        if self.utc_offset is None and self.timezone:
+            return standard_offset(self.timezone, datetime(day.year, day.month, day.day))
+        return self.utc_offset
 
     def clock(self) -> LoggerClock:
         return LoggerClock(utc_offset=self.utc_offset, timezone=self.timezone)
@@ -80,11 +91,15 @@ class Location(Settings):
         if self.timezone is None:
             return shown
         ahead = shown.replace(tzinfo=ZoneInfo(self.timezone)).utcoffset() or timedelta()
-        return shown - ahead + timedelta(hours=self.utc_offset or 0)
+        return shown - ahead + timedelta(hours=self.offset_on(shown) or 0)
+
+    @property
+    def has_clock(self) -> bool:
+        return self.utc_offset is not None or self.timezone is not None
 
     @property
     def is_located(self) -> bool:
-        return None not in (self.latitude, self.longitude, self.utc_offset)
+        return self.has_clock and None not in (self.latitude, self.longitude)
 
 
 class Site(Tower, Location):

@@ -86,7 +86,15 @@ def test_a_files_own_direction_column_turns_its_axes(rng, read):
 
 @pytest.mark.parametrize(
     ("model", "reference", "u", "v"),
-    [("wmpro", "spar", -2, 0), ("r3_50", "axis", -1.732, 1), ("csat3", "", 2, 0), ("usa1_fast", "", -2, 0)],
+    [
+        ("wmpro", "spar", -2, 0),
+        ("r3_50", "axis", -1.732, 1),
+        ("csat3", "", 2, 0),
+        ("usa1_fast", "", -2, 0),
+        ("usoni3_cage_mp", "", 0, -2),
+        ("generic_sonic", "", -2, 0),
+        ("r2", "", 1.732, 1),
+    ],
 )
 def test_a_ghgs_metadata_give_the_site_and_the_bearing(model, reference, u, v, record, read, save):
     metadata = METADATA.format(model=model, reference=reference).replace("\n", "\r\n").encode()
@@ -96,6 +104,52 @@ def test_a_ghgs_metadata_give_the_site_and_the_bearing(model, reference, u, v, r
     index = build_index([save(content, "a.ghg")], ReadOptions())
     assert index.site == SiteFacts(6.5, 2, 0.4, 45.5, -120.25, result.account.north_offset(None))
     assert index.utc_offset == -5
+
+
+def ghg(record, *keys, model="r3_50"):
+    metadata = METADATA.format(model=model, reference="spar") + "\n".join(keys)
+    return zipped({"a.data": bytes(writers.licor(record)), "a.metadata": metadata.encode()})
+
+
+def test_a_ghgs_path_velocities_become_the_wind(record, read):
+    # Each path leans by 45°, and they lie 120° apart, clockwise from u.
+    bearings = np.radians([0, -120, 120])
+    paths = np.array([np.cos(bearings), np.sin(bearings), np.ones(3)]) / np.sqrt(2)
+    along = replace(
+        record, values=np.column_stack([record.values[:, :3] @ paths, record.values[:, 3]]).round(2)
+    )
+    result = read(ghg(along, "instr_2_wformat=axis"), "a.ghg")
+    np.testing.assert_allclose(result.dataset[["u", "v", "w"]].to_array().T, record.values[:, :3], atol=0.02)
+    assert result.account.north_offset() == (200 + 240) % 360
+
+
+def test_a_ghgs_gains_and_units_are_followed(record, read):
+    columns = {
+        "u": "conversion=gain_offset a_value=5 b_value=-1 unit_out=m_sec",
+        "v": "conversion=zero_fullscale min_value=0 max_value=5 a_value=-10 b_value=10 unit_out=m_sec",
+        "w": "conversion= unit_in=cm_sec a_value=0",
+        "ts": "conversion=gain_offset a_value=2 b_value=250 unit_out=kelvin",
+    }
+    keys = [
+        f"col_{n}_{key}"
+        for n, name in enumerate(columns)
+        for key in f"variable={name} {columns[name]}".split()
+    ]
+    found = read(ghg(record, *keys), "a.ghg").dataset[[*columns]].to_array().T
+    np.testing.assert_allclose(found, record.values * [5, 4, 0.01, 2] + [-1, -10, 0, 250], atol=1e-4)
+    with pytest.raises(MeandroError, match="conversion of U"):
+        read(ghg(record, "col_1_variable=u", "col_1_conversion=gain_offset"), "a.ghg")
+
+
+def test_a_ghgs_polar_wind_is_refused_with_a_cure_that_works(record, read):
+    content = ghg(steady(record, 140, 2), "instr_2_wformat=polar_w")
+    with pytest.raises(MeandroError, match="polar_w") as refusal:
+        read(content, "a.ghg")
+    assert direction(read(content, "a.ghg", columns=str(refusal.value).split("--columns ")[1])) == 340
+
+
+def test_the_bearing_of_an_unknown_model_is_not_dropped_in_silence(record, read):
+    assert read(ghg(record, model="novel"), "a.ghg").warns("--azimuth 200")
 
 
 def test_metadata_that_change_give_the_entry_for_the_history(record, read):

@@ -1,6 +1,7 @@
 """Zones, summer time, units of time, record numbers and slow rates."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,8 @@ import pytest
 import xarray as xr
 
 from meandro import MeandroError
+from meandro.config import Location
+from meandro.project.nights import darkness
 from tests.sonic import writers
 from tests.sonic.writers import Text, random_record, table, toa5
 
@@ -51,10 +54,78 @@ def test_a_zone_in_netcdf_units_is_heeded(zone, hours, record, read, tmp_path):
     assert result.account.utc_offset == hours
 
 
-def test_unix_time_is_utc_unless_the_user_says_otherwise(record, read):
+def test_unix_time_is_utc(record, read):
     content = table(record, lambda t: f"{t.timestamp():.1f}")
     assert read(content).account.utc_offset == 0
-    read(content, utc_offset=-8).holds(record)
+    read(content, utc_offset=-8).holds(record.shifted(-8 * HOUR))
+
+
+@pytest.mark.parametrize(
+    ("title", "name", "hours"),
+    [
+        ("", '"Date Time, GMT-05:00"', -5),
+        ("", "time (UTC+5:30)", 5.5),
+        ("", "time_utc+1", 1),
+        ("", "time [UTC]", 0),
+        ("# Time zone: GMT-0300\n", "time", -3),
+        ("# Time zone: UTC-3\n", "time_utc", 0),
+        ("# Saved at noon UTC\n", "time", None),
+    ],
+)
+def test_a_zone_in_the_header_is_heeded(title, name, hours, record, read):
+    content = title.encode() + bytes(table(record, names=f"{name},u,v,w,ts"))
+    assert read(content).account.utc_offset == hours
+    read(content, utc_offset=2).holds(record.shifted(0 if hours is None else (2 - hours) * HOUR))
+
+
+def test_joined_exports_may_differ_in_their_zones(record, read):
+    winter = table(record[:200], names="time GMT-05:00,u,v,w,ts")
+    summer = table(record[200:].shifted(HOUR), names="time GMT-04:00,u,v,w,ts")
+    read(bytes(winter) + bytes(summer)).holds(record)
+
+
+# Santarém went from UTC-4 to UTC-3 in June 2008, and Moscow from UTC+4 to UTC+3 in October 2014.
+@pytest.mark.parametrize(
+    ("zone", "day", "hours"),
+    [
+        ("America/Santarem", "2003-07-01", -4),
+        ("America/Santarem", "2008-05-01", -4),
+        ("America/Santarem", "2008-08-01", -3),
+        ("Europe/Moscow", "2014-07-01", 4),
+        ("Europe/Moscow", "2014-12-01", 3),
+        ("Europe/Dublin", "2020-01-10", 0),
+    ],
+)
+def test_standard_time_is_that_of_the_data(zone, day, hours, rng, read):
+    record = random_record(rng, start=f"{day}T21:00")
+    result = read(toa5(record), timezone=zone)
+    result.holds(record)
+    assert result.account.utc_offset == hours
+    read(zoned(record, 0), timezone=zone).holds(record.shifted(hours * HOUR))
+    place = {"latitude": -3, "longitude": -55}
+    evening = date.fromisoformat(day)
+    assert darkness(evening, Location(timezone=zone, **place)) == darkness(
+        evening, Location(timezone=zone, utc_offset=hours, **place)
+    )
+
+
+def test_a_record_keeps_its_clock_when_standard_time_changes(rng, read):
+    record = random_record(rng, 3 * 1440, 1 / 60, "2008-06-23T00:00")
+    result = read(
+        {"a": toa5(record[:900]), "b": toa5(record[2880:].shifted(HOUR))}, timezone="America/Santarem"
+    )
+    result.holds(record, missing=range(900, 2880))
+    assert result.warns("--utc-offset -4")
+
+
+@pytest.mark.parametrize(
+    ("rows", "start", "is_kept"), [(60, "2021-03", True), (8, "2021-03", False), (60, "2000-01", False)]
+)
+def test_a_long_regular_run_is_no_stray_unless_its_clock_was_never_set(rows, start, is_kept, rng, read):
+    early = random_record(rng, rows, 1 / 60, f"{start}-01T00:00")
+    late = random_record(rng, 400, 1 / 60, "2022-06-01T00:00")
+    result = read(bytes(toa5(early)) + bytes(toa5(late)))
+    assert result.dataset.u.count() == 400 + rows * is_kept
 
 
 @pytest.mark.parametrize("day", ["2019-10-27", "2019-03-31"])

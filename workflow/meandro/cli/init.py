@@ -19,7 +19,7 @@ from meandro.project.config_text import ASSUMED
 from meandro.project.create import create_project, refuse_to_overwrite
 from meandro.project.indexes import FileSet, index_levels, require_samples
 from meandro.project.nights import nights_with_samples
-from meandro.project.raw import RawFiles, list_raw_files
+from meandro.project.raw import RawFiles, list_raw_files, no_files
 from meandro.settings import validate
 from meandro.sonic.catalogue.index import Index
 from meandro.sonic.settings import LoggerClock
@@ -46,16 +46,18 @@ def main(arguments: Namespace) -> int:
     plain = Config(data=data, nights=Nights(start="18:00", end="06:00"))
     sources = [plain.data_of(level) for level in levels] or [data]
     found = _look(sources, project, site.clock())
+    alive = [index for raw, index in found if raw.paths]
     advice = "" if levels or data.sonic else command_for_levels(arguments, found[0][1])
     try:
-        for _, index in found:
+        for index in alive:
             require_samples(index)
     except MeandroError as error:
         raise MeandroError(f"{error}\n  {advice}" if advice else str(error)) from None
-    config, assumed = _configure(flags, data, levels, found[0][1])
+    config, assumed = _configure(flags, data, levels, alive[0])
     accounts = [index.account() for _, index in found]
     for level, account in zip(levels or config.levels_in_use(), accounts, strict=True):
-        account.north_offset(config.analysis(level).rotation.azimuth)  # An azimuth needs the make.
+        if account.files:  # An azimuth needs the make.
+            account.north_offset(config.analysis(level).rotation.azimuth)
     create_project(project, config, dict.fromkeys(assumed, ASSUMED))
 
     for at, (raw, index) in enumerate(found):
@@ -63,10 +65,13 @@ def main(arguments: Namespace) -> int:
         whose = f"Level {levels[at].name}, {levels[at].height:g} m: found" if levels else "Found"
         looked_at = "" if size == len(raw.paths) else f"; looked at {size} of them"
         print(f"{whose} {counted(len(raw.paths), 'file')} in {raw.root}{looked_at}.")
-        _describe(index, config, is_whole=not looked_at)
+        if raw.paths:
+            _describe(index, config, is_whole=not looked_at)
+        else:
+            say(f"warning: {no_files(sources[at], raw)} Its level stays empty until it does.")
     say_each("unreadable", (bad.error.splitlines()[0] for _, index in found for bad in index.unreadable))
     say_each("warning", (sentence for account in accounts for sentence in account.warnings))
-    firsts, lasts = zip(*((index.spans()[0].start, index.spans()[-1].end) for _, index in found), strict=True)
+    firsts, lasts = zip(*((index.spans()[0].start, index.spans()[-1].end) for index in alive), strict=True)
     if max(firsts) > min(lasts):
         say("warning: the levels share no time. If they are one sonic, give the one folder above them.")
     of_files = [*dict.fromkeys(sentence for account in accounts for sentence in account.assumed)]
@@ -93,11 +98,11 @@ def _all_sonics(arguments: Namespace, folder: str) -> list[str]:
 
 def _look(sources: Sequence[Data], project: Path, clock: LoggerClock) -> list[tuple[RawFiles, Index]]:
     """Each level's files, and what a sample of them holds."""
-    raws, samples = [list_raw_files(data, project.resolve()) for data in sources], []
-    for data, raw in zip(sources, raws, strict=True):
-        if not raw.paths:
-            raise MeandroError(f"--data {data.path}: it holds no raw files that match {data.pattern}.")
-        samples.append(FileSet(tuple(_sample(raw.paths)), data.options(), raw.root))
+    raws = [list_raw_files(data, project.resolve()) for data in sources]
+    if not any(raw.paths for raw in raws):
+        raise MeandroError(f"--data {no_files(sources[0], raws[0])}")
+    both = zip(sources, raws, strict=True)
+    samples = [FileSet(tuple(_sample(raw.paths)), data.options(), raw.root) for data, raw in both]
     with progress_bar() as bar:
         progress = partial(_advance, bar, bar.add_task("Files", total=None))
         return list(zip(raws, index_levels(samples, clock, progress=progress), strict=True))
@@ -114,8 +119,8 @@ def _configure(
     stated = {name: value for name, value in vars(found.site).items() if value is not None}
     if flags.azimuth is not None or levels:
         stated.pop("north_offset", None)
-    if flags.timezone is None and found.utc_offset is not None:
-        stated["utc_offset"] = found.utc_offset
+    if (offset := found.account().utc_offset) is not None:
+        stated["utc_offset"] = offset
     stated = {name: value for name, value in stated.items() if getattr(flags, name) is None}
     if stated:
         print(f"The files state: {', '.join(f'{name} {value:g}' for name, value in stated.items())}.")

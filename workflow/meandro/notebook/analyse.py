@@ -148,7 +148,8 @@ def _fit(
 
 def _days(spans: Sequence[Span], windows: WindowSettings, location: Location) -> Iterator[_Day]:
     """Under the midnight sun, a day's night is empty."""
-    noon, length = noon_of(location), timedelta(seconds=windows.length)
+    noon = noon_of(location, min((span.start for span in spans), default=datetime.now()))
+    length = timedelta(seconds=windows.length)
     # A window belongs where its middle lies, as in a project; with no sun to follow, where it begins.
     anchor = length / 2 if location.is_located else timedelta()
     every = sorted({start for span in spans for start in window_starts(span.start, span.end, windows)})

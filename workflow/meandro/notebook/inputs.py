@@ -92,9 +92,8 @@ def checked_inputs(data: Data | None, given_config: ConfigLike | None, options: 
         config = validate(Config, dict(config) | {"levels": levels}, "the levels")
     else:
         config = _revised(config, of_the_site | of_a_level)
-    if {"latitude", "longitude"} & of_the_site.keys() and None in (
-        config.site.longitude,
-        config.site.utc_offset,
+    if {"latitude", "longitude"} & of_the_site.keys() and (
+        config.site.longitude is None or not config.site.has_clock
     ):
         raise MeandroError("Nights that follow the sun need a longitude, and a utc_offset or a timezone.")
     has_height = bool(config.levels) or states_height or "height" in of_a_level
@@ -104,6 +103,9 @@ def checked_inputs(data: Data | None, given_config: ConfigLike | None, options: 
     if record is not None:
         return Inputs(settings, config.site, record=record, make=config.data.make, assumed=assumed)
     files = _files_of_levels(config, paths, project)
+    if paths is None:
+        empty = (level.level for level, own in zip(settings, files, strict=True) if not own.paths)
+        assumed = [*assumed, *(f"Level {name} has no raw files, and was left out." for name in empty)]
     read = [(level, own) for level, own in zip(settings, files, strict=True) if own.paths]
     return Inputs([level for level, _ in read], config.site, [own for _, own in read], assumed=assumed)
 

@@ -96,11 +96,11 @@ def margin(windows: WindowSettings) -> timedelta:
     return max(timedelta(hours=1), timedelta(seconds=windows.length / 2))
 
 
-def noon_of(location: Location) -> timedelta:
+def noon_of(location: Location, day: date) -> timedelta:
     """The time of day of the mean sun's noon on the logger's clock; 12:00 if that is not known."""
-    if location.longitude is None or location.utc_offset is None:
+    if location.longitude is None or (offset := location.offset_on(day)) is None:
         return DAY / 2
-    return timedelta(seconds=round((12 - location.longitude / 15 + location.utc_offset) % 24 * 3600))
+    return timedelta(seconds=round((12 - location.longitude / 15 + offset) % 24 * 3600))
 
 
 def darkness(evening: date, location: Location) -> tuple[datetime, datetime] | None:
@@ -108,11 +108,10 @@ def darkness(evening: date, location: Location) -> tuple[datetime, datetime] | N
 
     Counting from noon gives each date one night, even where sunset crosses the logger's midnight.
     """
-    assert (
-        location.latitude is not None and location.longitude is not None and location.utc_offset is not None
-    )
+    offset = location.offset_on(evening)
+    assert location.latitude is not None and location.longitude is not None and offset is not None
     observer = Observer(location.latitude, location.longitude)
-    clock_offset = timedelta(hours=location.utc_offset)
+    clock_offset = timedelta(hours=offset)
 
     def is_dark(moment: datetime) -> bool:
         utc = (moment - clock_offset).replace(tzinfo=UTC)
@@ -126,6 +125,6 @@ def darkness(evening: date, location: Location) -> tuple[datetime, datetime] | N
             dark, light = (middle, light) if is_dark(middle) else (dark, middle)
         return dark.replace(microsecond=0)
 
-    noon = datetime.combine(evening, time()) + noon_of(location)
+    noon = datetime.combine(evening, time()) + noon_of(location, evening)
     midnight = noon + DAY / 2
     return (edge(midnight, noon), edge(midnight, noon + DAY)) if is_dark(midnight) else None

@@ -47,17 +47,21 @@ def _listed(folders: Iterable[Folder], project: Path) -> list[RawFiles]:
 
 
 def require_raw_files(folders: Sequence[Folder], project: Path = Path()) -> list[RawFiles]:
-    """The files of each of the folders, which must all hold some."""
+    """The files of each of the folders, of which one at least must hold some."""
     raws = _listed(folders, project)
-    for data, raw in zip(folders, raws, strict=True):
-        if not raw.paths:
-            matching = "" if data.pattern == "*" else f" whose names match {data.pattern}"
-            raise MeandroError(
-                f"{raw.root} holds no raw files{matching}.\n"
-                f"  Put them there, or correct `data.path` or `data.pattern`, or the level's own, "
-                f"in {project / layout.CONFIG}."
-            )
+    if not any(raw.paths for raw in raws):
+        raise MeandroError(
+            f"{no_files(folders[0], raws[0])}\n"
+            f"  Put them there, or correct `data.path` or `data.pattern`, or the level's own, "
+            f"in {project / layout.CONFIG}."
+        )
     return raws
+
+
+def no_files(data: Folder, raw: RawFiles) -> str:
+    """The sentence for a folder that is empty."""
+    matching = "" if data.pattern == "*" else f" whose names match {data.pattern}"
+    return f"{raw.root} holds no raw files{matching}."
 
 
 def fingerprint(folders: Iterable[Folder]) -> str:

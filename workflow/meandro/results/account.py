@@ -17,6 +17,9 @@ MARK_TO_V = {
     "Campbell": 90.0,  # The mark is -x, the way its head points.
     "Gill": 270.0,  # +u points to the north spar.
     "Gill axis": 240.0,  # +u lies along the first pair of transducers.
+    "Gill R2": 150.0,  # once u and v are exchanged
+    "generic": 270.0,  # EddyPro's own axes, for a .ghg that names no model
+    "Metek MP": 0.0,
     "Metek": 0.0,  # once the USA-1's x and y are exchanged
     "Young": 180.0,  # u is the wind from the east, and v that from the north.
     "TriSonica": 0.0,

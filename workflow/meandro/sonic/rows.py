@@ -51,7 +51,6 @@ class Facts:
 
     make: str = ""
     zone: float | None = None  # hours ahead of UTC
-    zone_is_sure: bool = True  # False if only the custom of Unix time says so
     dates_are_sure: bool = False  # True if no pause, however long, makes a date a stray
     site: SiteFacts | None = None
 

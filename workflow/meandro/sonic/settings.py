@@ -250,8 +250,15 @@ class LoggerClock:
             raise MeandroError(f"`{self.timezone}` is no time zone. Name one such as Europe/Rome.") from None
 
 
-def standard_offset(timezone: str | tzinfo, year: int | None = None) -> float:
-    """The hours by which a zone's winter time is ahead of UTC."""
+def standard_offset(timezone: str | tzinfo, moment: datetime) -> float:
+    """The hours by which a zone's winter time was ahead of UTC around `moment`."""
     zone = ZoneInfo(timezone) if isinstance(timezone, str) else timezone
-    seasons = (datetime(year or datetime.now().year, month, 1, tzinfo=UTC) for month in (1, 7))
-    return min(moment.astimezone(zone).utcoffset() or timedelta() for moment in seasons) / timedelta(hours=1)
+
+    def lowest(step: timedelta) -> timedelta:
+        return min(
+            (moment + month * step).replace(tzinfo=UTC).astimezone(zone).utcoffset() or timedelta()
+            for month in range(12)
+        )
+
+    # Summer time ends within a year, both before and after. A new standard time lasts.
+    return max(lowest(timedelta(days=30)), lowest(timedelta(days=-30))) / timedelta(hours=1)

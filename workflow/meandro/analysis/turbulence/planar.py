@@ -46,7 +46,7 @@ def wind_means(record: xr.Dataset, settings: AnalysisSettings) -> xr.Dataset:
     return xr.Dataset(
         {"start": ("window", np.array(list(means), dtype="datetime64[ns]"))}
         | {name: ("window", column) for name, column in zip(_NAMES, columns, strict=True)}
-    )
+    ).assign_attrs(samples=record.sizes.get("time", 0))
 
 
 def fit_plane(means: Sequence[xr.Dataset], changes: Sequence[datetime] = ()) -> Plane:
@@ -57,7 +57,8 @@ def fit_plane(means: Sequence[xr.Dataset], changes: Sequence[datetime] = ()) -> 
     winds = np.array([np.concatenate([[], *(part[name].values for part in means)]) for name in _NAMES])
     starts = np.concatenate([np.array([], "datetime64[ns]"), *(part.start.values for part in means)])
     has_w = ~np.isnan(winds[2])
-    if has_w.size and not has_w.any():
+    is_dead = bool(means) and all(part.attrs.get("samples") == 0 for part in means)
+    if is_dead or (has_w.size and not has_w.any()):
         return Plane()  # a 2-D record is only ever turned about the vertical
     times = sorted(set(changes))
     periods = np.searchsorted(np.array(times, "datetime64[ns]"), starts, side="right")

@@ -15,7 +15,7 @@ from meandro.project.indexes import FileSet, index_levels, require_samples
 from meandro.project.nights import margin, nights_with_samples
 from meandro.project.notices import with_config_keys
 from meandro.project.plan import Plan
-from meandro.project.raw import require_raw_files
+from meandro.project.raw import no_files, require_raw_files
 from meandro.results.whole_files import write_text
 from meandro.sonic.catalogue.entries import Span
 from meandro.version import __version__
@@ -31,10 +31,14 @@ def index(output: Path, settings: Excerpt, threads: int) -> None:
     ]
     indexes = index_levels(files, location.clock(), threads, output.parent, _show)
     unreadable: dict[str, str] = {}
-    for data, found in zip(levels, indexes, strict=True):
+    is_any_alive = any(found.spans() for found in indexes)
+    for data, raw, found in zip(levels, raws, indexes, strict=True):
         # Each level's folder may hold a file of the same name.
         folder = f"{data.path}/" if len({each.path for each in levels}) > 1 else ""
-        require_samples(found, f"in {data.path}, " if folder else "")
+        if not raw.paths:
+            unreadable[str(raw.root / data.pattern)] = no_files(data, raw)
+        elif not is_any_alive or raws.count(raw) > 1:  # If others can read its files, its settings are wrong.
+            require_samples(found, f"in {data.path}, " if folder else "")
         unreadable |= {folder + bad.name: folder + with_config_keys(bad.error) for bad in found.unreadable}
 
     spans = sorted((span for found in indexes for span in found.spans()), key=lambda span: span.start)

@@ -32,7 +32,9 @@ def wanted_offset(files: Sequence[FileEntry], clock: LoggerClock) -> float | Non
     """The zone (hours) of the record's times, if anything says."""
     if clock.utc_offset is not None:
         return clock.utc_offset
-    return standard_offset(clock.timezone) if clock.timezone else stated_offset(files)
+    if clock.timezone and files:
+        return standard_offset(clock.timezone, min(entry.start for entry in files))
+    return stated_offset(files)
 
 
 def on_one_clock(files: Sequence[FileEntry], clock: LoggerClock) -> list[FileEntry]:
@@ -40,15 +42,18 @@ def on_one_clock(files: Sequence[FileEntry], clock: LoggerClock) -> list[FileEnt
     offset = wanted_offset(files, clock)
     moved = []
     for entry in _with_second_pass(files):
-        # Loggers also write their own time as if it were Unix time. Who gives an offset says which it is.
-        is_believed = entry.zone_is_sure or clock.utc_offset is None or clock.timezone
         if entry.zone is not None and offset is not None and entry.zone != offset:
-            sentence = f"Its times should be in UTC, but were taken to be in UTC{offset:+g} (--utc-offset)."
-            if is_believed:
-                sentence = f"Times in UTC{entry.zone:+g} were brought to UTC{offset:+g}."
-                entry = _shifted(entry, round((offset - entry.zone) * 3600) * SECOND)
+            sentence = f"Times in UTC{entry.zone:+g} were brought to UTC{offset:+g}."
+            entry = _shifted(entry, round((offset - entry.zone) * 3600) * SECOND)
             entry = replace(entry, assumed=[*entry.assumed, sentence])
         moved.append(entry)
+    if moved and clock.timezone and clock.utc_offset is None:
+        last = max(moved, key=lambda entry: entry.end)
+        if standard_offset(clock.timezone, last.end) != offset:
+            moved[moved.index(last)] = last.warned(
+                f"Standard time in {clock.timezone} changed, but the times stay in UTC{offset:+g}. "
+                f"For nights and `changes` to follow that, give --utc-offset {offset:g} as well."
+            )
     return moved
 
 

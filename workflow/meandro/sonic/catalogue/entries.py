@@ -50,7 +50,6 @@ class FileEntry:
     north_offset: float | None = None  # degrees, by its metadata or its direction column
     site: SiteFacts | None = None
     zone: float | None = None  # hours, of its stamps, if it or a named time zone says
-    zone_is_sure: bool = True
     doubt: int = 0  # ns by which it may be later, if all of it lies in autumn's repeated hour
     scalar_units: Mapping[str, str] = field(default_factory=dict)  # of those that it has
 

@@ -11,7 +11,7 @@ import numpy as np
 from meandro.arrays import IntArray
 from meandro.sonic.catalogue import copies
 from meandro.sonic.catalogue.entries import Repeated
-from meandro.sonic.limits import LONGEST_PAUSE
+from meandro.sonic.limits import LONG_RUN, LONGEST_PAUSE
 from meandro.sonic.meaning.interpreter import Interpreter
 from meandro.sonic.notes import Notes, Unreadable
 from meandro.sonic.rows import DAY, SECOND, WIND, Context, Heading, Rows, at_rows
@@ -198,25 +198,31 @@ def _pieces(part: Placed, number: int, context: Context) -> Iterator[tuple[Piece
 
 
 def _without_far_dates(pieces: list[Piece], context: Context) -> list[Piece]:
-    """Of stretches that lie more than a year apart, keep the largest whose clock had been set."""
+    """Of stretches that lie over a year apart, keep the largest and the long ones, if their clock was set."""
     groups: list[list[Piece]] = []
     for piece in pieces:
         if not groups or piece.start - groups[-1][-1].end > LONGEST_PAUSE * DAY:
             groups.append([])
         groups[-1].append(piece)
-    kept = max(
-        groups,
-        key=lambda group: (
-            f"{to_datetime(group[0].start):%Y-%m}" not in _CLOCK_EPOCHS,
-            sum(piece.size for piece in group),
-        ),
-    )
+
+    def was_set(group: list[Piece]) -> bool:
+        return f"{to_datetime(group[0].start):%Y-%m}" not in _CLOCK_EPOCHS
+
+    main = max(groups, key=lambda group: (was_set(group), sum(piece.size for piece in group)))
+    kept = []
     for group in groups:
-        if group is not kept:
+        is_long = any(piece.size >= LONG_RUN * 60 * piece.rate for piece in group)
+        if group is main or (is_long and was_set(group)):
+            kept += group
+        else:
             context.notes.fault(
                 STRAY,
                 sum(piece.size for piece in group),
-                f"They lie past the limit of {LONGEST_PAUSE} days from the rest and were dropped; "
+                f"They lie over {LONGEST_PAUSE} days from the rest and were dropped; "
                 f"the first is dated {to_datetime(group[0].start)}.",
             )
+    if len(kept) > len(main):
+        context.notes.assume(
+            f"Its rows pause for over {LONGEST_PAUSE} days. The dates on both sides were believed."
+        )
     return kept

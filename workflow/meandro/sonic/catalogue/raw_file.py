@@ -13,15 +13,15 @@ import numpy as np
 
 from meandro.errors import MeandroError
 from meandro.results.account import UnreadableFile
-from meandro.sonic.archives import sources_in
+from meandro.sonic.archives import Source, sources_in
 from meandro.sonic.catalogue.entries import FileEntry
 from meandro.sonic.catalogue.pieces import BATCH, Scan, scan
 from meandro.sonic.catalogue.store import Store
-from meandro.sonic.formats import ghg_metadata
+from meandro.sonic.formats.ghg_metadata import Metadata
 from meandro.sonic.formats.recognition import read_rows
 from meandro.sonic.notes import Notes, Unreadable
 from meandro.sonic.rows import Context, Facts, Rows, Wanted
-from meandro.sonic.settings import ReadOptions, standard_offset
+from meandro.sonic.settings import ReadOptions
 from meandro.sonic.threads import executor
 from meandro.sonic.timing.axis import Samples
 from meandro.version import __version__
@@ -80,9 +80,9 @@ def load(
             for source in sources_in(path, content):
                 if members is None or source.member in members:
                     origin = _Origin(name, source.member, source.full_name, status.st_size, digest)
-                    facts = ghg_metadata.parse(source.metadata) if source.metadata else Facts()
+                    read, facts = _reader(source)
                     keepers = [_Keeper(store, only_large, partial(origin.key, one)) for one in decodings]
-                    _read(partial(read_rows, source), origin, facts, decodings, keepers, results)
+                    _read(read, origin, facts, decodings, keepers, results)
     except Unreadable as error:
         for loaded in results:
             loaded.unreadable.append(UnreadableFile(name, f"{name} {error}"))
@@ -91,6 +91,13 @@ def load(
         cause = "does not exist. Check the path." if absent else f"cannot be read: {error.strerror or error}."
         return [Loaded([], [UnreadableFile(name, f"{name} {cause}")], lasting=False) for _ in decodings]
     return results
+
+
+def _reader(source: Source) -> tuple[Reader, Facts]:
+    if not source.metadata:
+        return partial(read_rows, source), Facts()
+    metadata = Metadata(source.metadata)
+    return lambda context: metadata.followed(read_rows(source, context), context), metadata.facts()
 
 
 def load_rows(name: str, read: Reader, decoding: Decoding, store: Store) -> Loaded:
@@ -160,10 +167,10 @@ def _read(
 
 def _entry(found: Scan, notes: Notes, origin: _Origin, context: Context) -> FileEntry:
     zone, site = context.facts.zone, context.facts.site
-    if zone is None and context.timezone and found.dated:
-        zone = standard_offset(context.timezone)
+    if zone is None and found.summer_time and found.dated:
+        zone = found.summer_time.offset
         notes.assume(f"The times follow {context.timezone}, and were brought to its standard time.")
-    north_offset = site.north_offset if site and not found.heading.polar else None
+    north_offset = site.north_offset if site else None
     return FileEntry(
         file=origin.file,
         member=origin.member,
@@ -188,7 +195,6 @@ def _entry(found: Scan, notes: Notes, origin: _Origin, context: Context) -> File
         north_offset=found.interpreter.north_offset if north_offset is None else north_offset,
         site=site,
         zone=zone,
-        zone_is_sure=context.facts.zone_is_sure,
         doubt=found.summer_time.doubt if found.summer_time else 0,
         scalar_units=found.scalar_units,
     )

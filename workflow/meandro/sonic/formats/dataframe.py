@@ -58,7 +58,9 @@ def _times(table: pd.DataFrame, account: Account, context: Context) -> IntArray:
     times = table.index if isinstance(table.index, pd.DatetimeIndex) else pd.DatetimeIndex(dates.iloc[:, 0])
     context.facts.zone, context.facts.dates_are_sure = account.utc_offset, True
     if times.tz is not None and times.notna().any():
-        context.facts.zone = standard_offset(times.tz, times.min().year)
+        context.facts.zone = standard_offset(
+            times.tz, times.min().to_pydatetime(warn=False).replace(tzinfo=None)
+        )
         times = times.tz_convert(None) + timedelta(hours=context.facts.zone)
     context.notes.fault("rows with no time", times.isna().sum(), "They were dropped.")
     return times.values.astype("M8[ns]").view(np.int64)

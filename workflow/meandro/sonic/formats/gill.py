@@ -22,8 +22,15 @@ _WINDMASTER = re.compile(
 )
 _WINDMASTER_FAILURE = re.compile(r"\x02.*\x03|[A-Z],,,")
 _NO_DIRECTION = re.compile(rb",,(?<=[A-Z],,)(\d{3,}\.\d+)(?=,[-+][\d.]+,([MNPKF]),)")
-_SPEED_UNITS = {"M": "m/s", "N": "knots", "P": "mph", "K": "km/h", "F": "ft/min"}
-_CALM = {b"M": 0.05, b"N": 0.1, b"P": 0.12, b"K": 0.18, b"F": 10}  # 0.05 m/s in each unit, rounded up
+SPEED_UNITS = {"M": "m/s", "N": "knots", "P": "mph", "S": "mph", "K": "km/h", "F": "ft/min"}
+_CALM = {
+    b"M": 0.05,
+    b"N": 0.1,
+    b"P": 0.12,
+    b"S": 0.12,
+    b"K": 0.18,
+    b"F": 10,
+}  # 0.05 m/s in each unit, rounded up
 _WIND = r"([-+][\d.]+,[-+][\d.]+|\d{3}(\.\d)?,\+?\d+\.\d+),[-+][\d.]+,"
 _RESEARCH = re.compile(rf"(?<![^\x02\s,;\]])(0\d|10|0A),[0-9A-F]{{2}},{_WIND}")
 _RESEARCH_FAILURE = re.compile(r"\x02.*\x03|\b00,[0-9A-F]{2},")
@@ -39,7 +46,9 @@ _SOUND_FIELDS = {0x10: ("speed of sound", "m/s"), 0x20: ("Ts", "K"), 0x30: ("Ts"
 STX, ETX = 2, 3
 _HEX = np.full(256, -256)
 _HEX[list(b"0123456789ABCDEFabcdef")] = [*range(16), *range(10, 16)]
-_BANNER = re.compile(r"^[^\x02\x03]*[A-Za-z]{5}[^\x02\x03]*$(?<!\d)|\b(WindMaster|Gill|CHECKSUM)\b")
+BANNER = r"\b(WindMaster|WindSonic|WINDSONIC|Gill|CHECKSUM)\b"
+_BANNER = re.compile(rf"^[^\x02\x03]*[A-Za-z]{{5}}[^\x02\x03]*$(?<!\d)|{BANNER}")
+EDITED = "Most of its checksums are wrong, as in an edited log, so none was heeded."
 
 
 def windmaster(lines: Sequence[str], context: Context) -> Layout | None:
@@ -51,10 +60,10 @@ def windmaster(lines: Sequence[str], context: Context) -> Layout | None:
     if found is None:
         return None
     row = found.sample[0]
-    at = next((i for i in range(4, len(row)) if row[i] in _SPEED_UNITS and is_number(row[i - 1])), None)
+    at = next((i for i in range(4, len(row)) if row[i] in SPEED_UNITS and is_number(row[i - 1])), None)
     if at is None:
         return None
-    values = {role: Field(i, role, _SPEED_UNITS[row[at]]) for i, role in enumerate("uvw", at - 3)}
+    values = {role: Field(i, role, SPEED_UNITS[row[at]]) for i, role in enumerate("uvw", at - 3)}
     values |= _after_wind(found.sample, at + 1)
     directions = sum(bool(re.fullmatch(r"\d{3}(\.\d)?", fields[at - 3])) for fields in found.sample)
     polar = 2 * directions > len(found.sample)
@@ -88,22 +97,25 @@ def _after_wind(sample: Sequence[Sequence[str]], start: int) -> dict[str, Field]
 
 def _with_directions(notes: Notes, block: bytes) -> bytes:
     """Fill in the direction, which a polar message leaves empty in calm air."""
+    return _NO_DIRECTION.sub(
+        lambda match: b",000,0" if is_calm(match[1], match[2], notes) else b",999,0", block
+    )
 
-    def filled(match: re.Match[bytes]) -> bytes:
-        if float(match[1]) <= _CALM[match[2]]:
-            notes.assume(
-                "In calm air, up to 0.05 m/s, the sonic gave no direction. "
-                "There u = v = 0, and w and Ts were kept."
-            )
-            return b",000,0"
-        # The threshold can be set far higher, and such a wind is not nothing.
-        notes.warn(
-            "The sonic gave no direction at some speeds above 0.05 m/s, and those samples were left as gaps. "
-            "Lower its minimum speed for a direction, or log u, v and w."
+
+def is_calm(speed: bytes, unit: bytes, notes: Notes) -> bool:
+    """Whether a speed that came with no direction is no wind, rather than a gap."""
+    if float(speed) <= _CALM[unit]:
+        notes.assume(
+            "In calm air, up to 0.05 m/s, the sonic gave no direction. "
+            "There u = v = 0, and the other values were kept."
         )
-        return b",999,0"
-
-    return _NO_DIRECTION.sub(filled, block)
+        return True
+    # The threshold can be set far higher, and such a wind is not nothing.
+    notes.warn(
+        "The sonic gave no direction at some speeds above 0.05 m/s, and those samples were left as gaps. "
+        "Lower its minimum speed for a direction, or log u and v."
+    )
+    return False
 
 
 def research(lines: Sequence[str], context: Context) -> Layout | None:
@@ -194,7 +206,7 @@ def _framed(
     """The layout with banners set aside, and with the checksums heeded before `rewrite` alters a byte."""
     head = "\n".join(lines).encode()
     if 2 * failed_checksums(head).size > head.count(ETX):
-        context.notes.warn("Most of its checksums are wrong, as in an edited log, so none was heeded.")
+        context.notes.warn(EDITED)
         return replace(layout, aside=_BANNER, rewrite=rewrite)
     return replace(layout, aside=_BANNER, rewrite=lambda block: rewrite(_void_failures(block)))
 

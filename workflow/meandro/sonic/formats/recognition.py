@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 
 from meandro.sonic.archives import Source
-from meandro.sonic.formats import gill, metek, tables, tagged, tob1, tob3
+from meandro.sonic.formats import gill, metek, stations, tables, tagged, tob1, tob3
 from meandro.sonic.notes import Unreadable
 from meandro.sonic.rows import Context, Rows
 from meandro.sonic.text.layout import Layout, describe
 from meandro.sonic.text.sections import read_text
 
 _NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n")
-_LOGS = (gill.windmaster, gill.research, metek.usa1, metek.multipath, tagged.recognise)
+_LOGS = (gill.windmaster, gill.research, metek.usa1, metek.multipath, tagged.recognise, stations.recognise)
 _TABLES = (tables.campbell, tables.licor, tables.icos, tables.soniclib, tables.array_based)
 _CONTROLS = bytes([1, *range(4, 9), *range(14, 26), *range(28, 32)])
 

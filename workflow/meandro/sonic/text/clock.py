@@ -1,7 +1,7 @@
 """The time of each row, from the columns that give it."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -44,6 +44,13 @@ _UNITS = {
     r"h|hrs?|hours?": 3600,
     r"d|days?": 86_400,
 }
+# In Etc/GMT+5 the sign is reversed.
+_ZONE = (
+    r"(?<![a-z])(?<!etc/)(?:utc|gmt)(?![a-z])"
+    r"(?: ?(?P<sign>[-+]) ?(?P<hours>1[0-4]|0?\d)(?::?(?P<minutes>[0-5]\d)|(?P<part>\.\d+))?(?!\d))?"
+)
+_ZONE_IN_NAME = re.compile(_ZONE)
+_ZONE_IN_TITLE = re.compile(rf"(?:time[ _]?zone|(?:times|time ?stamps)(?: are)? in)\W+{_ZONE}")
 
 
 class Clock:
@@ -72,7 +79,7 @@ class Clock:
         self.dated = True
         self._has_day = bool({"stamp", "date", "day", "doy"} & roles.keys())
         self._has_clock = bool({"clock", "hhmmss", "hhmm", "hour"} & roles.keys())
-        self._hour_is_hhmm = False
+        self._hour_is_hhmm = self._is_utc = False
         self._seconds_unit = 1.0
         if "seconds" in roles and not self._has_day and not self._has_clock:
             self._settle_lone_number(layout)
@@ -80,13 +87,14 @@ class Clock:
         if not self._has_day:
             self._named = time_in_name(context)
             self.dated = self._named is not None and (self._has_clock or self._named.has_clock)
-        if context.facts.zone is None and any(
-            re.search(r"\b(utc|gmt)$", _label(layout, at)) for at in roles.values()
-        ):
-            context.facts.zone = 0.0
+        zone = 0.0 if self._is_utc else _stated_zone(layout, roles.values())
+        if context.facts.zone is None:
+            context.facts.zone = zone
+        # A later header may name another zone than the first.
+        self._lead = 0 if zone is None else round((zone - (context.facts.zone or 0)) * 3600) * SECOND
 
     def _settle_lone_number(self, layout: Layout) -> None:
-        position, facts = self.roles["seconds"], self._context.facts
+        position = self.roles["seconds"]
         values = [float(row[position].replace(",", ".")) for row in layout.sample if is_float(row[position])]
         typical, steps = np.median(values or [0]), np.diff(values or [0])
         step = float(np.median(steps)) if steps.size else 0.0
@@ -98,10 +106,10 @@ class Clock:
         for name, (low, high, unit, zero) in (_CAMPBELLS if is_campbells else _EPOCHS).items():
             if low < typical < high and (unit <= 1 or step < 1e-3) and stated in (None, unit):
                 self._epoch, self._has_day = (unit, zero), True
-                is_utc = unit <= 1 and not is_campbells
-                self._context.notes.assume(f"The times were read as {name}{', which are UTC' * is_utc}.")
-                if is_utc and facts.zone is None:
-                    facts.zone, facts.zone_is_sure = 0.0, False
+                self._is_utc = unit <= 1 and not is_campbells
+                self._context.notes.assume(
+                    f"The times were read as {name}{', which are UTC' * self._is_utc}."
+                )
                 return
         self._seconds_unit = stated or 1.0
         options = self._context.options
@@ -147,6 +155,8 @@ class Clock:
             time = np.where(time == NO_TIME, NO_TIME, time + shift)
         if not self._has_day:
             time = self._from_name(time)
+        if self._lead:
+            time = np.where(time == NO_TIME, NO_TIME, time - self._lead)
         if time.size and (time.min() < _EARLIEST or time.max() >= _LATEST):
             time = np.where((time < _EARLIEST) | (time >= _LATEST), NO_TIME, time)
         return time
@@ -250,6 +260,18 @@ class Clock:
 def _label(layout: Layout, position: int) -> str:
     """A column's name and unit, as words."""
     return words(" ".join(texts[position] for texts in (layout.names, layout.units) if position < len(texts)))
+
+
+def _stated_zone(layout: Layout, positions: Iterable[int]) -> float | None:
+    """The hours ahead of UTC that the time's name or unit states, or else a title."""
+    labels = (texts[at] for at in positions for texts in (layout.names, layout.units) if at < len(texts))
+    zone = _ZONE_IN_NAME.search("\n".join(labels).lower()) or _ZONE_IN_TITLE.search(
+        "\n".join(layout.header if len(layout.header) > bool(layout.names) else ()).lower()
+    )
+    if not zone:
+        return None
+    hours = float(zone["hours"] or 0) + float(zone["minutes"] or 0) / 60 + float(zone["part"] or 0)
+    return -hours if zone["sign"] == "-" and hours else hours
 
 
 def _holds_minutes(hour: FloatArray, seconds: FloatArray) -> bool:

@@ -132,15 +132,16 @@ def find_messages(
     message: re.Pattern[str],
     failure: re.Pattern[str] | None = None,
     prepare: Callable[[bytes], bytes] = lambda block: block,
+    is_sparse: bool = False,
 ) -> Messages | None:
-    """The lines that hold `message`, if they are a good part of the log.
+    """The lines that hold `message`, if they are a good part of the log, or it `is_sparse`.
 
     A line with `failure` stands for a sample that the sonic could not take. `prepare` parts glued fields.
     """
     # In pairs, since every other line may be something else.
     filled = list(filter(None, lines))
     probes = spread_over(filled, 5) + spread_over(filled[:-1], 5)
-    if 3 * sum(bool(message.search(line[:300])) for line in probes) < len(probes):
+    if not is_sparse and 3 * sum(bool(message.search(line[:300])) for line in probes) < len(probes):
         return None
     found = [*islice((number for number, line in enumerate(lines) if message.search(line[:300])), 24)]
     if not found:

@@ -229,7 +229,8 @@ def _fixed_choice(layout: Layout, header: Header, context: Context) -> dict[int,
     assert layout.roles
     if len(context.wanted) > 1:
         raise Unreadable("is the log of a single sonic. Read it by itself.")
-    sonic = Sonic("", layout.roles, {role: layout.units[at] for role, at in layout.roles.items()})
+    units = {role: layout.units[at] for role, at in layout.roles.items()}
+    sonic = Sonic("", layout.roles, units, polar=layout.make == "compass")
     return {0: Choice(sonic, replace(heading_of(sonic, header), tokens={}, make=layout.make))}
 
 

@@ -18,12 +18,11 @@ _QUARTER = HOUR // 4  # every zone changes its clocks at a multiple of it
 
 
 @lru_cache(maxsize=4096)
-def _leads(quarter: int, timezone: str) -> tuple[int, int]:
-    shown, standard = to_datetime(quarter * _QUARTER), timedelta(hours=standard_offset(timezone))
+def _offsets(quarter: int, timezone: str) -> tuple[int, int]:
+    """The ns by which the clock was ahead of UTC, the first and the second time that it showed this."""
+    shown = to_datetime(quarter * _QUARTER)
     first, second = (ZoneInfo(timezone).utcoffset(shown.replace(fold=fold)) or timedelta() for fold in (0, 1))
-    return round((first - standard).total_seconds()) * SECOND, round(
-        (second - standard).total_seconds()
-    ) * SECOND
+    return round(first.total_seconds()) * SECOND, round(second.total_seconds()) * SECOND
 
 
 class SummerTime:
@@ -33,10 +32,18 @@ class SummerTime:
         self._timezone, self._notes = timezone, notes
         self._last: tuple[int, bool] | None = None  # the last stamp, and whether it was in the second pass
         self.doubt = 0  # ns by which the file may be later, if all of it lies in autumn's repeated hour
+        self.offset: float | None = None  # hours, of standard time at the file's start
+
+    def _leads(self, quarters: list[int]) -> IntArray:
+        """As `_offsets`, but ahead of standard time."""
+        if self.offset is None:
+            self.offset = standard_offset(self._timezone, to_datetime(quarters[0] * _QUARTER))
+        offsets = np.array([_offsets(quarter, self._timezone) for quarter in quarters])
+        return offsets - round(self.offset * 3600) * SECOND
 
     def lead_at(self, start: int) -> int:
         """The ns by which the clock was ahead of standard time when a file without stamps began."""
-        first, second = _leads(start // _QUARTER, self._timezone)
+        first, second = self._leads([start // _QUARTER])[0].tolist()
         self.doubt = max(0, first - second)
         return first
 
@@ -48,7 +55,7 @@ class SummerTime:
             return time
         quarters = shown // _QUARTER
         edges = run_edges(np.diff(quarters) != 0)
-        leads = np.array([_leads(quarter, self._timezone) for quarter in quarters[edges[:-1]].tolist()])
+        leads = self._leads(quarters[edges[:-1]].tolist())
         first, second = leads.T.repeat(np.diff(edges), axis=1)
         self._notes.fault(
             "stamps in the hour that summer time skips",
