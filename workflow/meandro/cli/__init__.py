@@ -135,6 +135,12 @@ def build_parser() -> ArgumentParser:
         "--threads", metavar="N", type=int, help="default: all cores; the result is the same"
     )
 
+    export = command("export", "write a project's hourly weather for another dispersion model")
+    export.add_argument("project", metavar="DIR", type=Path, help="a project that has been run")
+    export.add_argument("--to", choices=["aermod", "gral"], required=True, help="the model")
+    export.add_argument("-o", "--output", metavar="FOLDER", type=Path, required=True, help="where to write")
+    export.add_argument("--variant", metavar="NAME", help="export one of the config's `variants`")
+
     theory = command("theory", "draw the models' figures and print the table of criteria")
     theory.add_argument(
         "-o", "--output", metavar="DIR", type=Path, default=Path("theory"), help="default: theory"

@@ -6,7 +6,7 @@ FASTEST = 2.5  # m/s, where the curves end
 
 
 def loop_parameter(wind_speed: FloatArray) -> FloatArray:
-    """m at a mean wind speed (m/s)."""
+    """m at a mean wind speed (m/s). GRAL uses it only to find the period."""
     return 8.5 / (wind_speed + 1) ** 2
 
 

@@ -1,0 +1,99 @@
+"""`meandro export`: a project's measured weather, for another dispersion model."""
+
+import json
+from argparse import Namespace
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack
+from pathlib import Path
+
+import xarray as xr
+
+from meandro.cli.messages import counted, say, say_each
+from meandro.config import Config, load_config
+from meandro.dispersion.export import aermod, gral
+from meandro.dispersion.export.hours import hours_of
+from meandro.dispersion.export.note import Place, note, stand_ins
+from meandro.dispersion.night.campaign import LEAST_COVERAGE
+from meandro.errors import MeandroError
+from meandro.project import layout, locks
+from meandro.project.layout import Layout
+from meandro.project.plan import Plan, Summary
+from meandro.project.scope import excerpt, layout_of
+from meandro.results import netcdf
+from meandro.results.tables import as_csv
+from meandro.results.whole_files import replacing
+
+_MODELS = {"aermod": aermod.export, "gral": gral.export}
+
+
+def main(arguments: Namespace) -> int:
+    project, variant, model = arguments.project, arguments.variant, arguments.to
+    own = load_config(project / layout.CONFIG)
+    config = own if variant is None else load_config(project / layout.CONFIG, variant=variant)
+    places, site = layout_of(config, variant, own), config.site
+    rerun = f"`meandro run {project}" + f" --variant {variant}" * bool(variant) + "`"
+    warnings: list[str] = []
+    with locks.holding(project, "run", lambda: say(locks.WAITING)):
+        if not (project / places.plan).is_file() or not (project / places.summary).is_file():
+            raise MeandroError(f"{project} has no finished run to export. Start with {rerun}.")
+        assumed = [*Summary.load(project / places.summary).assumed]
+        hours = hours_of(_fits(project, places, config, warnings), config.dispersion, site)
+    if not hours:
+        say_each("warning", warnings)
+        raise MeandroError(
+            f"There is nothing to export: usable windows cover less than {100 * LEAST_COVERAGE:g} % of every "
+            f"hour.\n  {project / places.page} says which windows were rejected or convective."
+        )
+    place = Place(
+        site.name, site.latitude, site.longitude, site.utc_offset, site.roughness_length, site.displacement_height
+    )
+    export = _MODELS[model](hours, place)
+    warnings, assumed = export.warnings + warnings, stand_ins(hours) + assumed
+    files = {
+        f"{model}_note.txt": note(export, place, [*dict.fromkeys(warnings + assumed)]),
+        f"{model}_hours.csv": as_csv(export.table),
+    }
+    _write(arguments.output, files | export.files)
+    say_each("warning", warnings)
+    say_each("assumed", assumed)
+    print(f"{counted(len(hours), 'hour')} in {' and '.join(export.files)}")
+    print(arguments.output / f"{model}_note.txt")
+    return 0
+
+
+def _fits(project: Path, places: Layout, config: Config, warnings: list[str]) -> Iterator[xr.Dataset]:
+    """Each night's fits, at the level that drives the dispersion. `warnings` collects what is amiss."""
+    for night in Plan.load(project / places.plan).nights:
+        path = project / places.result("fit", night, places.driver)
+        if not path.is_file():
+            warnings.append(f"The night of {night} has no fits, and is left out.")
+            continue
+        fits = netcdf.load(path)
+        if "simulated" in fits.attrs:
+            warnings.append("The data are simulated.")
+        if _settings_changed(fits, config, night):
+            warnings.append("The config has changed since these results were computed. Run the project again.")
+        yield fits
+
+
+def _settings_changed(fits: xr.Dataset, config: Config, night: str) -> bool:
+    stored = json.loads(fits.attrs["settings"])
+    return any(
+        stored.get(section, {}).get(key, value) != value
+        for stage in ("ingest", "autocorrelate", "fit")
+        for section, values in excerpt(config, stage, night=night).items()
+        if isinstance(values, dict)
+        for key, value in values.items()
+    )
+
+
+def _write(folder: Path, files: Mapping[str, str]) -> None:
+    """Write all or none. The first is the note, which marks the others as an export that may be replaced."""
+    if folder.exists() and not folder.is_dir():
+        raise MeandroError(f"{folder} is a file. Name a folder to write into.")
+    paths = [folder / name for name in files]
+    if not paths[0].is_file() and (taken := next(filter(Path.exists, paths), None)):
+        raise MeandroError(f"{taken} is not from an earlier export, so it is kept. Name another folder.")
+    with ExitStack() as unfinished:
+        for path in reversed(paths):
+            unfinished.enter_context(replacing(path)).write_bytes(files[path.name].encode())
