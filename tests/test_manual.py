@@ -53,6 +53,15 @@ def test_the_demo_is_labelled_as_simulated_wherever_it_appears(folder):
             assert "simulated" in dataset.title
 
 
+def test_the_demos_export_has_its_measured_hours(folder, meandro):
+    done = meandro("export", folder / "demo", "--to", "aermod", "-o", "out")
+    assert "simulated" in done.stderr and "config has changed" not in done.stderr
+    exported, measured = pd.read_csv("out/aermod_hours.csv"), pd.read_csv(folder / "demo/results/windows.csv")
+    columns = ["start", "scalar_speed", "wind_direction", "sigma_v", "sigma_w"]
+    pd.testing.assert_frame_equal(exported[columns], measured[columns])
+    assert (folder / "demo/results/maps.zip").is_file()
+
+
 def test_plain_snakemake_works_in_a_project_and_passes_its_lint(folder):
     def snakemake(*words):
         return subprocess.run(

@@ -45,7 +45,12 @@ def main(arguments: Namespace) -> int:
             f"hour.\n  {project / places.page} says which windows were rejected or convective."
         )
     place = Place(
-        site.name, site.latitude, site.longitude, site.utc_offset, site.roughness_length, site.displacement_height
+        site.name,
+        site.latitude,
+        site.longitude,
+        site.utc_offset,
+        site.roughness_length,
+        site.displacement_height,
     )
     export = _MODELS[model](hours, place)
     warnings, assumed = export.warnings + warnings, stand_ins(hours) + assumed
@@ -72,7 +77,9 @@ def _fits(project: Path, places: Layout, config: Config, warnings: list[str]) ->
         if "simulated" in fits.attrs:
             warnings.append("The data are simulated.")
         if _settings_changed(fits, config, night):
-            warnings.append("The config has changed since these results were computed. Run the project again.")
+            warnings.append(
+                "The config has changed since these results were computed. Run the project again."
+            )
         yield fits
 
 

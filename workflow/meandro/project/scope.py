@@ -22,7 +22,16 @@ KEYS = {
     "fit": ("fit", *_HEIGHTS, "changes"),
     "disperse": ("dispersion", *_HEIGHTS, "site.roughness_length"),
     "report": ("report", "site.name"),
-    "campaign": ("report", "site", "rotation", "levels", "changes", "exclude", "dispersion.enabled"),
+    "campaign": (
+        "report",
+        "site",
+        "rotation",
+        "levels",
+        "changes",
+        "exclude",
+        "dispersion.enabled",
+        "dispersion.grid",
+    ),
     "sunset_figures": ("report",),
 }
 _OF_A_LEVEL = ("wind_means", "plane", "autocorrelate", "fit", "disperse")

@@ -12,19 +12,28 @@ _NO_DATA = -9999
 
 
 def write_maps(
-    concentration: xr.DataArray, cell: float, projection: str | None, path: Path, prefix: str = ""
+    summed: xr.Dataset, cell: float, latitude: float | None, longitude: float | None, path: Path
 ) -> None:
-    """Write a zip archive with an Esri ASCII grid (g/m³) for each run.
+    """Write a zip archive with an Esri ASCII grid of each run's mean concentration (g/m³).
 
-    Coordinates are metres from the tower, and `cell` is a cell's side (m). With `projection`, in Esri's
-    well-known text, each grid gets the .prj file that places it on the Earth.
+    Coordinates are metres from the tower, and `cell` is a cell's side (m). If the tower's position is known,
+    each grid gets the .prj file that places it on the Earth.
     """
+    concentration, prefix = summed["concentration"], "simulated_" * ("simulated" in summed.attrs)
+    projection = None if latitude is None or longitude is None else _around(latitude, longitude)
     with replacing(path) as scratch, ZipFile(scratch, "w") as archive:
         for run in concentration["run"].values:
             texts = {"asc": _ascii_grid(concentration.sel(run=run), cell), "prj": projection}
             for suffix, text in texts.items():
                 if text:  # ZipInfo's date is fixed, so the same maps give the same bytes
                     archive.writestr(ZipInfo(f"{prefix}{run}.{suffix}"), text, ZIP_DEFLATED)
+
+
+def _around(latitude: float, longitude: float) -> str:
+    """The projection that keeps distances and bearings from the tower, in Esri's well-known text."""
+    from pyproj import CRS
+
+    return CRS(proj="aeqd", lat_0=latitude, lon_0=longitude, datum="WGS84").to_wkt("WKT1_ESRI")
 
 
 def _ascii_grid(values: xr.DataArray, cell: float) -> str:

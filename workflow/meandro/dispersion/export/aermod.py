@@ -122,6 +122,8 @@ These lines lower those limits as far as they go. They are not regulatory option
 
 What the format loses:
 - AERMOD has no σ_u, m or T_L. It spreads a share of the plume evenly in all directions instead.
+  That share is the whole plume once σ_v is above about 0.7 times the speed.
+- Near the ground, its vertical spread comes from u* and L, and σ_w changes little.
 - AERMOD takes σ_v only through σ_θ. The σ_θ in the file is the one that gives the measured σ_v in
   AERMOD's formula, so it is not the measured spread of directions.
 - All other hours are marked as missing. AERMOD's averages over a day or a year therefore describe

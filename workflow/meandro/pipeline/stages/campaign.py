@@ -18,6 +18,7 @@ from meandro.report.pages.campaign import write_campaign_page
 from meandro.results import netcdf
 from meandro.results.account import Account, InputFile
 from meandro.results.clocks import utc_offset_of, with_clocks
+from meandro.results.maps import write_maps
 from meandro.results.tables import all_tables, as_csv
 from meandro.results.whole_files import write_text
 
@@ -64,7 +65,7 @@ def campaign(
     if settings["dispersion"]["enabled"]:
         summed = sum_up(_dispersions(layout, nights, skipped))
     # These come and go with the settings, and an earlier run's must not pass for this one's.
-    for name in ("pairs.csv", "concentrations.csv", "concentrations.nc"):
+    for name in ("pairs.csv", "concentrations.csv", "concentrations.nc", "maps.zip"):
         output.with_name(name).unlink(missing_ok=True)
     if summed is not None:
         tables["concentrations"] = concentrations_table(summed).assign(site=label)
@@ -72,6 +73,8 @@ def campaign(
             with_clocks(summed, utc_offset_of(joined)), "Concentrations of all nights", {}, joined
         )
         netcdf.write(summed, output.with_name("concentrations.nc"))
+        position = settings["site"]["latitude"], settings["site"]["longitude"]
+        write_maps(summed, settings["dispersion"]["grid"]["cell"], *position, output.with_name("maps.zip"))
     for name, table in tables.items():
         write_text(output.with_name(f"{name}.csv"), as_csv(table))
     write_campaign_page(

@@ -29,6 +29,7 @@ _OF_A_CAMPAIGN = _TABLES | {
     "campaign.nc": "all of these, with units and provenance",
     "concentrations.csv": "a row for each hour, run and arc or receptor",
     "concentrations.nc": "the same with units, and the maps",
+    "maps.zip": "each run's mean map in g/m³, for QGIS or another GIS",
 }
 
 
