@@ -8,11 +8,11 @@ import pytest
 
 from meandro.dispersion.export import aermod, gral
 from meandro.dispersion.export.hours import hours_of
-from meandro.dispersion.export.note import Place, note, stand_ins
+from meandro.dispersion.export.note import Place, note
 from meandro.dispersion.night.settings import NightSettings
 from meandro.errors import MeandroError
 from meandro.tower import Tower
-from tests.dispersion.nights import SUNSET, TOWER, night_fits
+from tests.dispersion.nights import SUNSET, TOWER, night_fits, station_fits
 
 PLACE = Place("a field", -3.01, -54.54, -4.0, 0.03, 0.0)
 
@@ -23,7 +23,7 @@ def fits(*windows, **columns):
 
 
 def hours(*nights, tower=TOWER, **settings):
-    return hours_of(nights, NightSettings(**settings), tower)
+    return hours_of([[night] for night in nights], NightSettings(**settings), tower)
 
 
 def rows(export, name):
@@ -107,7 +107,23 @@ def test_neither_model_gets_a_missing_value_where_one_was_assumed():
     assert float(rows(export, "meandro.sfc")[21][18]) == 288
     assert "In 2 of 2 hours, no temperature was measured, so 288 K is assumed." in export.warnings
     assert "no_temperature" in export.table.fallbacks[0] and "no_temperature" not in export.table.fallbacks[1]
-    assert any(text.startswith("In 1 of 2 hours, there is no heat flux") for text in stand_ins(own))
+    assert any(text.startswith("In 1 of 2 hours, there is no heat flux") for text in export.assumed)
+
+
+def test_a_station_with_no_w_is_exported_in_the_dark_and_marked_as_assumed():
+    station = station_fits(2, "2001-01-22T21:00/2001-01-23T06:00", mean_ts=np.nan)
+    station.attrs["sunset"] = SUNSET.isoformat()
+    export = gral.export(hours(station), PLACE)
+    (row,) = export.table.itertuples()
+    assert row.start.hour == 21 and row.fallbacks == "assumed_turbulence"
+    assert row.sigma_w == pytest.approx(1.3 * row.u_star, rel=0.01) and row.sigma_north > 0.3
+    assert export.assumed[0].startswith("In 1 of 1 hours, the turbulence is assumed")
+
+
+def test_a_level_with_no_w_takes_it_from_another():
+    levels = fits(sigma_w=np.nan, u_star=np.nan, sampling_rate=1.0), fits(u_star=0.11, height=4.0)
+    (row,) = gral.export(hours_of([levels], NightSettings(), TOWER), PLACE).table.itertuples()
+    assert (row.u_star, row.fallbacks) == (pytest.approx(0.11), "other_level")
 
 
 def test_half_hours_are_pooled_with_the_turn_between_them_and_a_lone_one_is_left_out():

@@ -12,7 +12,7 @@ from meandro.cli.messages import counted, say, say_each
 from meandro.config import Config, load_config
 from meandro.dispersion.export import aermod, gral
 from meandro.dispersion.export.hours import hours_of
-from meandro.dispersion.export.note import Place, note, stand_ins
+from meandro.dispersion.export.note import Place, note
 from meandro.dispersion.night.campaign import LEAST_COVERAGE
 from meandro.errors import MeandroError
 from meandro.project import layout, locks
@@ -42,7 +42,7 @@ def main(arguments: Namespace) -> int:
         say_each("warning", warnings)
         raise MeandroError(
             f"There is nothing to export: usable windows cover less than {100 * LEAST_COVERAGE:g} % of every "
-            f"hour.\n  {project / places.page} says which windows were rejected or convective."
+            f"hour.\n  {project / places.page} says which windows were left out, and why."
         )
     place = Place(
         site.name,
@@ -53,7 +53,7 @@ def main(arguments: Namespace) -> int:
         site.displacement_height,
     )
     export = _MODELS[model](hours, place)
-    warnings, assumed = export.warnings + warnings, stand_ins(hours) + assumed
+    warnings, assumed = export.warnings + warnings, export.assumed + assumed
     files = {
         f"{model}_note.txt": note(export, place, [*dict.fromkeys(warnings + assumed)]),
         f"{model}_hours.csv": as_csv(export.table),
@@ -66,21 +66,24 @@ def main(arguments: Namespace) -> int:
     return 0
 
 
-def _fits(project: Path, places: Layout, config: Config, warnings: list[str]) -> Iterator[xr.Dataset]:
-    """Each night's fits, at the level that drives the dispersion. `warnings` collects what is amiss."""
+def _fits(project: Path, places: Layout, config: Config, warnings: list[str]) -> Iterator[list[xr.Dataset]]:
+    """Each night's fits, with the driving level first. `warnings` collects what is amiss."""
     for night in Plan.load(project / places.plan).nights:
-        path = project / places.result("fit", night, places.driver)
-        if not path.is_file():
+        names = dict.fromkeys(
+            [places.result("fit", night, places.driver), *places.of_all_levels("fit", night)]
+        )
+        paths = [project / name for name in names]
+        if not all(path.is_file() for path in paths):
             warnings.append(f"The night of {night} has no fits, and is left out.")
             continue
-        fits = netcdf.load(path)
+        fits, *others = map(netcdf.load, paths)
         if "simulated" in fits.attrs:
             warnings.append("The data are simulated.")
         if _settings_changed(fits, config, night):
             warnings.append(
                 "The config has changed since these results were computed. Run the project again."
             )
-        yield fits
+        yield [fits, *others]
 
 
 def _settings_changed(fits: xr.Dataset, config: Config, night: str) -> bool:

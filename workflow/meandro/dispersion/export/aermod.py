@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
 import pandas as pd
 
 from meandro.dispersion.export.hours import Hour
-from meandro.dispersion.export.note import Export, Place, table_of
+from meandro.dispersion.export.note import Export, Place, stand_ins, table_of
+from meandro.dispersion.night.fallbacks import Fallback
 from meandro.dispersion.profiles import KARMAN
 
 _STATION = 99999
+_OF_THE_FITS = Fallback.EXPONENTIAL_INSTEAD | Fallback.NO_FIT  # AERMOD takes nothing from them
 _ASSUMED_TEMPERATURE = 288.0  # K
 _HEAT_CAPACITY = 1.2 * 1004  # of air, in J m⁻³ K⁻¹
 _GRAVITY = 9.81  # m/s²
@@ -30,6 +33,7 @@ def sigma_theta(sigma_v: float, scalar_speed: float) -> float:
 
 def export(hours: Sequence[Hour], place: Place) -> Export:
     """Whole days of consecutive hours, in which all but `hours` are marked as missing."""
+    hours = [replace(hour, fallbacks=hour.fallbacks & ~_OF_THE_FITS) for hour in hours]
     known = {hour.start: hour for hour in hours}
     days = hours[0].start.replace(hour=0), hours[-1].start.replace(hour=23)
     surface, profile = [_header(place)], []
@@ -42,7 +46,7 @@ def export(hours: Sequence[Hour], place: Place) -> Export:
     table["sigma_v_too_large"] = table["sigma_v"] > _INTENSITIES[-1] * table["scalar_speed"]
     table["sigma_v_too_small"] = table["sigma_v"] < _LEAST_INTENSITY * table["scalar_speed"]
     files = {"meandro.sfc": "\n".join(surface) + "\n", "meandro.pfl": "\n".join(profile) + "\n"}
-    return Export(files, table, _warnings(hours, table), _advice(hours[0].start.year))
+    return Export(files, table, _limits(hours, table), stand_ins(hours), _advice(hours[0].start.year))
 
 
 def _header(place: Place) -> str:
@@ -80,7 +84,7 @@ def _profile_row(start: datetime, hour: Hour | None, usual_height: float) -> str
     )
 
 
-def _warnings(hours: Sequence[Hour], table: pd.DataFrame) -> list[tuple[int, str]]:
+def _limits(hours: Sequence[Hour], table: pd.DataFrame) -> list[tuple[int, str]]:
     raised = (table["sigma_v"] < _LEAST_SIGMA_V) | (table["sigma_w"] < _LEAST_SIGMA_W)
     raised |= table["scalar_speed"] < _LEAST_SPEED
     return [

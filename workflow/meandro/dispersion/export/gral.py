@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from meandro.dispersion.export.hours import Hour
-from meandro.dispersion.export.note import Export, Place, table_of
+from meandro.dispersion.export.note import Export, Place, stand_ins, table_of
 from meandro.errors import MeandroError
 
 _COLUMNS = "wind_speed wind_direction u_star sigma_east sigma_north sigma_w obukhov_length m T_L"
@@ -20,7 +20,7 @@ def export(hours: Sequence[Hour], place: Place) -> Export:
     table = table_of(hours, _COLUMNS)
     table.insert(0, "situation", range(1, len(hours) + 1))
     rows = [f"{hours[0].height:g}", *map(_row, hours)]
-    return Export({"sonic.dat": "\n".join(rows) + "\n"}, table, [], _advice(place))
+    return Export({"sonic.dat": "\n".join(rows) + "\n"}, table, [], stand_ins(hours), _advice(place))
 
 
 def _row(hour: Hour) -> str:

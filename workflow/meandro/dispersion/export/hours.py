@@ -1,7 +1,7 @@
 """The particles' weather, pooled from the windows into the clock hours that other models take."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import reduce
@@ -16,7 +16,7 @@ from meandro.dispersion.night.campaign import LEAST_COVERAGE
 from meandro.dispersion.night.fallbacks import Fallback
 from meandro.dispersion.night.settings import NightSettings
 from meandro.dispersion.night.timeline import clock_hours, timeline_of
-from meandro.dispersion.night.weather import Weather, weather_of, what_particles_need
+from meandro.dispersion.night.weather import Weather, weather_of
 from meandro.tower import Tower
 
 NEUTRAL_LENGTH = 8888.0  # m, the longest Obukhov length in AERMOD's own weather files
@@ -45,19 +45,24 @@ class Hour:
     fallbacks: Fallback
 
 
-def hours_of(nights: Iterable[xr.Dataset], settings: NightSettings, tower: Tower) -> list[Hour]:
-    """The hours that usable windows cover well enough, in order of time, from each night's fits."""
+def hours_of(nights: Iterable[Sequence[xr.Dataset]], settings: NightSettings, tower: Tower) -> list[Hour]:
+    """The hours that usable windows cover well enough, in order of time.
+
+    Each night is the fits of the level that gives the wind, and then those of a tower's other levels.
+    """
     settings = settings.model_copy(update={"model": "faf"})
-    parts = pd.DataFrame([part for fits in nights for part in _parts(fits, settings, tower)])
+    parts = pd.DataFrame([part for levels in nights for part in _parts(levels, settings, tower)])
     if parts.empty:
         return []
     return [_pooled(own) for _, own in parts.groupby("start") if own["share"].sum() >= LEAST_COVERAGE]
 
 
-def _parts(fits: xr.Dataset, settings: NightSettings, tower: Tower) -> Iterator[dict[str, object]]:
+def _parts(
+    levels: Sequence[xr.Dataset], settings: NightSettings, tower: Tower
+) -> Iterator[dict[str, object]]:
     """A row for each usable window and each hour of which it has a share."""
-    sunset = datetime.fromisoformat(fits.attrs["sunset"])
-    weather = weather_of(what_particles_need(fits), settings, tower, sunset) if fits.sizes["window"] else []
+    fits, *others = levels
+    weather = weather_of(fits, settings, tower, datetime.fromisoformat(fits.attrs["sunset"]), others)
     if not weather:
         return
     hours = clock_hours(fits["start"].values, fits["end"].values)
@@ -72,7 +77,7 @@ def _parts(fits: xr.Dataset, settings: NightSettings, tower: Tower) -> Iterator[
             "wind": each.speed * along,
             "covariance": _covariance(each),
             "scalar_speed": fits["scalar_speed"].values[each.window],
-            "variance_w": fits["sigma_w"].values[each.window] ** 2,
+            "variance_w": each.sigma[2] ** 2,
             "stress": each.surface.u_star**2,
             "cooling": each.surface.u_star**3 / each.surface.obukhov_length,  # in proportion to the heat flux
             "stable_height": each.surface.height,
@@ -93,7 +98,7 @@ def _covariance(weather: Weather) -> FloatArray:
     axes = _axes(weather.heading)
     blocks = np.array([weather.replay.east, weather.replay.north])
     uv = np.cov(axes @ blocks[:, np.isfinite(blocks).all(axis=0)], ddof=0)[0, 1]
-    u, v = (process.sigma for process in weather.runs[0])
+    u, v, _ = weather.sigma
     uv = np.clip(uv, -u * v, u * v)  # σ may be detrended, which the blocks are not
     return axes.T @ np.array([[u * u, uv], [uv, v * v]]) @ axes
 

@@ -33,6 +33,7 @@ class Export:
     files: dict[str, str]  # the text of each, by name
     table: pd.DataFrame  # a row for each exported hour
     limits: list[tuple[int, str]]  # what the model cannot take, and in how many hours
+    assumed: list[str]  # from `stand_ins`
     advice: str  # the options to set, and what the format loses
 
     @property
@@ -64,7 +65,8 @@ def note(export: Export, place: Place, remarks: Sequence[str]) -> str:
         f"Weather for {place.name}, written by meandro {__version__}. The number of hours is {len(table):,}, "
         f"from {table['start'].iloc[0]:%Y-%m-%d %H:%M} to {table['end'].iloc[-1]:%Y-%m-%d %H:%M} on the "
         f"logger's clock{zone}. An hour is exported if usable windows cover {100 * LEAST_COVERAGE:g} % of "
-        "it. Rejected and convective windows are left out. The depth of the stable layer is not measured."
+        "it. Rejected and convective windows are left out, and so is daylight if no turbulence was "
+        "measured. The depth of the stable layer is not measured."
     )
     if place.displacement_height:
         opening += (
