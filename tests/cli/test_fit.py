@@ -65,10 +65,14 @@ def test_a_pipe_named_as_the_output_is_written_to_and_not_replaced(meandro, shar
     assert (tmp_path / "pipe").is_fifo()
 
 
-def test_the_screen_leads_with_the_wandering(meandro, monkeypatch):
+def test_the_wandering_is_told_on_a_screen_and_beside_a_pipe(meandro, monkeypatch):
     time = pd.date_range("2001-01-22 20:00", periods=60, freq="min", name="time")
     pd.DataFrame({"speed": 0.5, "direction": range(0, 240, 4)}, time).to_csv("station.csv")
+    piped = meandro("fit", "station.csv")
+    assert "2001-01-22: the wind wandered in 1 of 1 calm h, typically over 212°" in piped.stderr
+    assert set(pd.read_csv(io.StringIO(piped.stdout)).night) == {"2001-01-22"}
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     run = meandro("fit", "station.csv")
+    assert "the wind wandered" not in run.stderr
     assert "the wind wandered in 1 of 1 calm h, typically over 212°" in run.stdout  # 54 minutes, 4° apart
     assert "typically stayed within 212°" in meandro("fit", "station.csv", "--wandering-limit", 220).stdout

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from meandro.analysis.campaign import join
 from meandro.cli.messages import say, say_each
+from meandro.cli.night_summary import summary
 from meandro.cli.outputs import check_output
 from meandro.errors import MeandroError
 from meandro.notebook.analyse import analyse_inputs
@@ -64,8 +65,11 @@ def _put_out(result: Analysis, output: Path | None) -> None:
         from meandro.cli.screen_table import show
 
         show(result.rows)
-    elif not output:
+        return
+    if not output:
         sys.stdout.buffer.write(as_csv(result.table).encode())
+        sys.stdout.flush()
+    say(summary(result.rows))
 
 
 def _draw(result: Analysis, level: str, path: Path) -> None:
