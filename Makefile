@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock
+CONDA_ENV := $(CURDIR)/.venv/conda
 PYTEST := pytest --numprocesses auto --maxprocesses 8 --dist loadfile
 
-.PHONY: demo test test-oldest test-slurm reference lock
+.PHONY: demo test test-oldest test-conda test-slurm reference lock
 
 demo: .venv/runtime.stamp
 	$(BIN)/meandro demo .
@@ -23,6 +24,14 @@ test-oldest: .venv/uv.stamp
 	$(BIN)/uv pip compile --quiet --resolution lowest-direct pyproject.toml > .venv/oldest/pins.txt
 	.venv/oldest/bin/python -m pip install --quiet --constraint .venv/oldest/pins.txt --editable '.[test]'
 	.venv/oldest/bin/$(PYTEST)
+
+# The environment of environment.yml, from conda-forge. Needs micromamba. TESTS may name some of the tests.
+test-conda:
+	sh tests/install_chromium.sh
+	rm -rf $(CONDA_ENV)
+	micromamba create --yes --quiet --prefix $(CONDA_ENV) --file environment.yml
+	$(CONDA_ENV)/bin/python -m pip install --quiet --editable '.[test]'
+	micromamba run --prefix $(CONDA_ENV) $(PYTEST) $(TESTS)
 
 # Needs root on Debian or Ubuntu.
 test-slurm: .venv/test.stamp .venv/slurm.stamp

@@ -2,7 +2,6 @@
 name: meandro
 channels:
   - conda-forge
-  - bioconda
   - nodefaults
 dependencies:
   - python>=3.11,<3.14
@@ -23,8 +22,7 @@ dependencies:
   - pyyaml>=6
   - rich>=14.3
   - scipy>=1.15
-  - snakemake-minimal>=9.27
   - xarray>=2025.1
   - pip
   - pip:
-      - .
+      - .  # which brings Snakemake, since conda-forge does not have it

@@ -17,20 +17,23 @@ from docs.generate import generated_files
 from tests.conftest import ROOT
 
 DEPENDENCIES = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
-CONDA_NAMES = {"python-tzdata": "tzdata", "matplotlib-base": "matplotlib", "snakemake-minimal": "snakemake"}
+CONDA_NAMES = {"python-tzdata": "tzdata", "matplotlib-base": "matplotlib"}
 PACKAGE = ROOT / "workflow/meandro"
 ABOVE_THE_SCIENCE = {"cli", "config", "demo", "flags", "notebook", "pipeline", "project"}
 
 
 def test_the_conda_environment_has_the_projects_dependencies():
-    listed = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))["dependencies"]
-    conda = [Requirement(entry) for entry in listed if isinstance(entry, str)]
+    environment = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))
+    assert environment["channels"] == ["conda-forge", "nodefaults"]
+    conda = [Requirement(entry) for entry in environment["dependencies"] if isinstance(entry, str)]
     named = {
         f"{CONDA_NAMES.get(entry.name, entry.name)}{entry.specifier}"
         for entry in conda
         if entry.name not in ("python", "pip")
     }
-    assert named == set(DEPENDENCIES)
+    (from_pip,) = map(Requirement, set(DEPENDENCIES) - named)
+    assert named < set(DEPENDENCIES)
+    assert from_pip.name == "snakemake" and "10.0" not in from_pip.specifier
 
 
 def test_the_lock_pins_every_dependency_and_holds_only_versions():
