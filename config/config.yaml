@@ -81,7 +81,7 @@ windows:
   # off.
   length: 3600.0
   # Time from one window's start to the next (s, or with a unit). Empty means the length; less makes
-  # windows overlap.
+  # windows overlap, down to 1/360 of the length.
   step: null
   # What to remove from a window besides its mean: none or linear. Detrending removes slow swings
   # too, and makes a negative lobe of its own.

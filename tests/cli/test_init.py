@@ -1,6 +1,8 @@
 from datetime import datetime
+from pathlib import Path
 
 import pytest
+import yaml
 
 from meandro.config import load_config
 from meandro.demo import santarem
@@ -30,6 +32,17 @@ def test_the_site_goes_into_the_config(meandro, raw, tmp_path):
     config = load_config(tmp_path / "site/config/config.yaml")
     assert (config.site.longitude, config.site.height, config.site.utc_offset) == (-54.54, 9, -4)
     assert config.nights.start == "sunset"
+
+
+def test_only_the_keys_to_check_and_those_given_are_written(meandro, raw, tmp_path):
+    meandro("init", "site", "--data", raw, "--pattern", "*.dat")
+    text = (tmp_path / "site/config/config.yaml").read_text(encoding="utf-8")
+    written = yaml.safe_load(text)
+    assert set(written) == {"format_version", "site", "data", "nights", "screening", "rotation"}
+    assert set(written["data"]) == {"path", "pattern"}
+    assert len(text.splitlines()) < 60
+    complete = next(line for line in text.splitlines() if line.endswith("config.yaml")).lstrip("# ")
+    assert "spike_threshold" in Path(complete).read_text(encoding="utf-8")
 
 
 def test_a_config_is_never_overwritten(meandro, raw, tmp_path):

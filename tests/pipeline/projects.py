@@ -45,7 +45,7 @@ def configure(project, **sections):
     path = project / layout.CONFIG
     config = yaml.safe_load(path.read_text(encoding="utf-8"))
     for name, values in sections.items():
-        config[name] |= values
+        config[name] = config.get(name, {}) | values
     path.write_text(yaml.safe_dump(config), encoding="utf-8")
 
 

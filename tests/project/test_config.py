@@ -3,7 +3,7 @@ import pytest
 from meandro import MeandroError
 from meandro.config import load_config
 from meandro.demo import santarem
-from meandro.project.config_text import render
+from meandro.project.config_text import render, render_briefly
 
 HOURS = "nights: {start: 18:00, end: 06:00}\n"
 
@@ -30,7 +30,8 @@ def test_the_commented_config_reads_back_whatever_the_site_is_called(load, name)
     config = santarem.CONFIG.model_copy(
         update={"site": santarem.CONFIG.site.model_copy(update={"name": name})}
     )
-    assert load(render(config)).model_dump() == config.model_dump()
+    for text in (render(config), render_briefly(config, {})):
+        assert load(text).model_dump() == config.model_dump()
 
 
 def test_plain_values_mean_what_they_seem_to(load):
@@ -52,6 +53,8 @@ def test_plain_values_mean_what_they_seem_to(load):
         (HOURS + "site: {height: .nan}", "`site.height`"),
         (HOURS + "site: {height: 2, displacement_height: 20}", "height must exceed displacement_height"),
         (HOURS + "windows: {length: soon}", "write a duration with its unit"),
+        (HOURS + "windows: {length: 24h, step: 10s}", "at least 1/360 of length, which is 240 s"),
+        (HOURS + "dispersion: {sources: []}", "is [], but it should have at least 1 entry"),
         (HOURS + "site: 3", "`site` is 3, but it should hold indented lines"),
         (HOURS + HOURS, "line 2: `nights` is given twice"),
         (HOURS + "site:\n\theight: 2", "line 3 is not valid YAML"),
@@ -68,3 +71,18 @@ def test_a_mistake_is_named_with_its_place_and_cure(load, text, expected):
         load(text)
     assert "config.yaml" in str(caught.value)
     assert expected in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "dispersion: {sources: [{heigth: 2}]}",
+        "dispersion: {sources: [{height: -2}]}",
+        "dispersion: {arcs: [near]}",
+        "screening: {tower_sector: [10, 400]}",
+    ],
+)
+def test_one_mistake_in_a_list_is_one_message(load, text):
+    with pytest.raises(MeandroError) as caught:
+        load(HOURS + text)
+    assert str(caught.value).count("config.yaml") == 1

@@ -88,8 +88,12 @@ def validate(
         # Unknown keys first: a misspelt key is also a missing one.
         faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
         messages: dict[Key, str] = {}
-        for fault in faults:
-            key = _written_key(fault, values)
+        keys = [_written_key(fault, values) for fault in faults]
+        # A fault in an entry also makes its list too short, or fit no member of a union. That is no news.
+        around_another = {key[:length] for key in keys for length in range(len(key))}
+        for fault, key in zip(faults, keys, strict=True):
+            if key in around_another:
+                continue
             known = (key[:length] for length in range(len(key), 0, -1))
             line = next((lines[part] for part in known if part in lines), None) if lines else None
             where = f"{source}, line {line}" if line else source
@@ -171,6 +175,10 @@ def _explain(fault: ErrorDetails, key: Key, model: type[BaseModel]) -> str:
         cause = "it should be a time on the logger's clock, written as 2019-10-04 12:00"
     if fault["type"] == "tuple_type":
         cause = "it should be a list in square brackets, even if it has only one entry"
+    if fault["type"] in {"too_short", "too_long"}:
+        bound, limit = ("least", "min_length") if fault["type"] == "too_short" else ("most", "max_length")
+        count = fault["ctx"][limit]
+        cause = f"it should have at {bound} {count} {'entry' if count == 1 else 'entries'}"
     if isinstance(fault["input"], Mapping):
         return f"in `{name}`, {cause}." if name else f"{cause}."
     return f"`{name}` is {'empty' if fault['input'] is None else repr(fault['input'])}, but {cause}."

@@ -1,5 +1,6 @@
 """The settings of the analysis: windows, screening, rotation and fits."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from operator import attrgetter
@@ -11,6 +12,7 @@ from meandro.settings import Duration, Settings
 
 ONLY_LEVEL = "main"  # the name of the level, where no levels are named
 _USUAL_SPLIT = 60.0  # s
+_MOST_OVERLAP = 360  # windows that hold the same moment; time and memory grow in proportion
 Angle = Annotated[float, Field(ge=-360, le=360)]
 Bearing = Annotated[float, Field(ge=0, le=360)]
 OptionalRejection = Literal["dropout", "low_resolution", "skewness", "kurtosis", "non_stationary"]
@@ -33,7 +35,7 @@ class WindowSettings(Settings):
         le=86400,
         multiple_of=1,
         description="Time from one window's start to the next (s, or with a unit). "
-        "Empty means the length; less makes windows overlap.",
+        f"Empty means the length; less makes windows overlap, down to 1/{_MOST_OVERLAP} of the length.",
     )
     detrend: Literal["none", "linear"] = Field(
         "none",
@@ -61,6 +63,11 @@ class WindowSettings(Settings):
     def _windows_leave_nothing_out(self) -> Self:
         if self.stride > self.length:
             raise ValueError("step must not exceed length, or data between the windows would be left out")
+        if self.length > _MOST_OVERLAP * self.stride:
+            raise ValueError(
+                f"step must be at least 1/{_MOST_OVERLAP} of length, which is "
+                f"{math.ceil(self.length / _MOST_OVERLAP)} s. Closer windows would take gigabytes of memory"
+            )
         if self.split > max(self.length / 2, _USUAL_SPLIT):  # which any length may keep
             raise ValueError("split must not exceed half the length, or a window shows no slow motion")
         return self

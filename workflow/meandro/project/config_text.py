@@ -9,16 +9,38 @@ from typing import Any
 import yaml
 from pydantic import BaseModel
 
+from meandro import bundled
 from meandro.config import Config, Site
+from meandro.project import layout
 
 WIDTH = 100
 ASSUMED = "assumed: check it"
 _HEAD = "# A meandro project. After a change, `meandro run` redoes only the stages that it affects.\n"
+_POINTER = f"""\
+# Check the keys below. Every other setting has its default until you add it, as in
+#   windows:
+#     length: 30min
+# The manual's docs/settings.md explains them all, and so does this complete config:
+#   {(bundled.ROOT / layout.CONFIG).as_posix()}
+"""
+# No default can be right for every site.
+_TO_CHECK = (
+    "format_version",
+    *(f"site.{name}" for name in ("name", "latitude", "longitude", "utc_offset")),
+    *(f"site.{name}" for name in ("height", "displacement_height", "roughness_length")),
+    *("data.path", "nights.start", "nights.end", "screening.tower_sector"),
+    *("rotation.azimuth", "rotation.north_offset"),
+)
 
 
-def render(config: Config, remarks: Mapping[str, str] | None = None) -> str:
-    """Every key with its description. `remarks` follow the values of their dotted keys."""
-    return _HEAD + "\n".join(_lines(config, "", remarks or {})) + "\n"
+def render(config: Config) -> str:
+    """Every key with its description."""
+    return _HEAD + "\n".join(_lines(config, "", {}, is_brief=False)) + "\n"
+
+
+def render_briefly(config: Config, remarks: Mapping[str, str]) -> str:
+    """The keys to check, and any that differ from their defaults. `remarks` follow their dotted keys."""
+    return _HEAD + _POINTER + "\n".join(_lines(config, "", remarks, is_brief=True)) + "\n"
 
 
 def inline(value: Any) -> str:
@@ -29,11 +51,14 @@ def inline(value: Any) -> str:
     return text.strip()[1:-1]
 
 
-def _lines(section: BaseModel, above: str, remarks: Mapping[str, str]) -> Iterator[str]:
+def _lines(section: BaseModel, above: str, remarks: Mapping[str, str], is_brief: bool) -> Iterator[str]:
     indent = "  " * above.count(".")
     plain = section.model_dump(mode="json")
     for name, field in type(section).model_fields.items():
         value = getattr(section, name)
+        is_to_check = any(above + name in (key, key.partition(".")[0]) for key in _TO_CHECK)
+        if is_brief and not is_to_check and value == field.get_default(call_default_factory=True):
+            continue
         if not above:
             yield ""
         description = field.description or (inspect.getdoc(value) or "").partition("\n\n")[0]
@@ -42,7 +67,7 @@ def _lines(section: BaseModel, above: str, remarks: Mapping[str, str]) -> Iterat
         )
         if isinstance(value, BaseModel):
             yield f"{indent}{name}:"
-            yield from _lines(value, f"{above}{name}.", remarks)
+            yield from _lines(value, f"{above}{name}.", remarks, is_brief)
         elif not above and value in ((), {}):  # so that it can be added below
             yield f"# {name}: {inline(plain[name])}"
         elif not above and isinstance(value, tuple):

@@ -41,7 +41,7 @@ def create_project(project: Path, config: Config, remarks: Mapping[str, str] | N
     texts = {project / "Snakefile": _SNAKEFILE}
     for profile in bundled.PROFILES.glob("*/*.yaml"):
         texts[project / profile.relative_to(bundled.ROOT)] = profile.read_text(encoding="utf-8")
-    texts[project / layout.CONFIG] = config_text.render(config, remarks)
+    texts[project / layout.CONFIG] = config_text.render_briefly(config, remarks or {})
     for path, text in texts.items():
         if not path.exists():
             write_text(path, text)
