@@ -6,7 +6,11 @@ import yaml
 
 from meandro.config import load_config
 from meandro.demo import santarem
+from meandro.pipeline.stages.index import index
+from meandro.project import layout
+from meandro.project.plan import Plan
 from meandro.project.raw import list_raw_files
+from meandro.project.scope import excerpt
 
 
 @pytest.fixture
@@ -43,6 +47,23 @@ def test_only_the_keys_to_check_and_those_given_are_written(meandro, raw, tmp_pa
     assert len(text.splitlines()) < 60
     complete = next(line for line in text.splitlines() if line.endswith("config.yaml")).lstrip("# ")
     assert "spike_threshold" in Path(complete).read_text(encoding="utf-8")
+
+
+def test_a_time_zone_gives_the_offset_of_the_datas_year(meandro, raw, tmp_path):
+    meandro("init", "site", "--data", raw, "--timezone", "America/Santarem")
+    assert load_config(tmp_path / "site/config/config.yaml").site.utc_offset == -4
+
+
+def test_a_level_with_an_empty_folder_stops_no_other(meandro, raw, tmp_path, monkeypatch):
+    (tmp_path / "top").mkdir()
+    run = meandro("init", "site", "--data", "top", "--data", raw, "--height", "10,2", "--azimuth", "5,6")
+    assert run.returncode == 0 and "top holds no raw files" in run.stderr
+    monkeypatch.chdir(tmp_path / "site")
+    path = tmp_path / "site/results/plan.json"
+    index(path, excerpt(load_config(layout.CONFIG), "index"), threads=1)
+    plan = Plan.load(path)
+    assert (plan.nights, plan.unreadable) == (["2001-01-22"], {})
+    assert "top holds no raw files" in plan.empty_folders[0]
 
 
 def test_a_config_is_never_overwritten(meandro, raw, tmp_path):

@@ -23,6 +23,10 @@ def test_a_config_is_read_as_any_editor_saves_it(load, encoding):
     assert load(HOURS + "site:\r\n  name: Santarém\r\n", encoding).site.name == "Santarém"
 
 
+def test_no_break_spaces_from_a_web_page_indent_and_part_as_plain_ones(load):
+    assert load((HOURS + "site:\n  height: 3\n").replace(" ", "\xa0")).site.height == 3
+
+
 @pytest.mark.parametrize(
     "name", ["NO", "1e3", "007", "true", "null", "a: b # c", "'\"", "two\nlines", "18:00"]
 )

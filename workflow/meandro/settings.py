@@ -15,6 +15,9 @@ from meandro.errors import MeandroError
 Key = tuple[str | int, ...]
 _SECONDS = {"s": 1, "sec": 1, "min": 60, "h": 3600, "hr": 3600, "hour": 3600, "hours": 3600}
 
+# Text from a web page has no-break spaces where YAML needs plain ones.
+_PASTED_BLANKS = re.compile(r"(?m)(?:^|(?<=[:,-]))[ \xa0]+")
+
 
 class Settings(BaseModel):
     """Frozen, finite and closed to unknown keys. A field's `description` is its entry in the manual."""
@@ -58,7 +61,7 @@ def load(model: type[SettingsT], path: Path) -> SettingsT:
 def read_yaml(path: Path) -> tuple[dict[str, Any], dict[Key, int]]:
     """A YAML file's mapping, and the line on which each key stands."""
     try:
-        loader = _Loader(_decode(path.read_bytes()))
+        loader = _Loader(_PASTED_BLANKS.sub(lambda blanks: " " * len(blanks[0]), _decode(path.read_bytes())))
         root = loader.get_single_node()
         lines = dict(_key_lines(root, (), path))
         values = loader.construct_document(root) if root else {}

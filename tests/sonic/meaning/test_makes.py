@@ -141,6 +141,11 @@ def test_a_ghgs_gains_and_units_are_followed(record, read):
         read(ghg(record, "col_1_variable=u", "col_1_conversion=gain_offset"), "a.ghg")
 
 
+def test_a_gain_of_a_gas_is_said_to_be_unused(record, read):
+    content = ghg(record, "col_1_variable=co2", "col_1_conversion=gain_offset")
+    assert read(content, "a.ghg", scalars="co2=CHK").warns("gain for co2")
+
+
 def test_a_ghgs_polar_wind_is_refused_with_a_cure_that_works(record, read):
     content = ghg(steady(record, 140, 2), "instr_2_wformat=polar_w")
     with pytest.raises(MeandroError, match="polar_w") as refusal:

@@ -124,7 +124,7 @@ def _summarise(project: Path, places: Layout, failed: Mapping[str, str], period:
     say_each("assumed", summary.assumed, most=20)
     say_each("note", (f"No plume was simulated. {reason}" for reason in summary.no_plume))
     say_each("unreadable", (error.splitlines()[0] for error in plan.unreadable.values()))
-    say_each("warning", summary.warnings, most=20)
+    say_each("warning", [*plan.empty_folders, *summary.warnings], most=20)
     pages = (project / layout.result("report", night) for night in plan.nights)
     if places.shared and (project / layout.PAGE).exists() and not all(page.exists() for page in pages):
         say("note: the main results are out of date. Renew them with `meandro run`, without --variant.")

@@ -29,6 +29,7 @@ class Plan(_Stored):
     nights: list[str]
     file_count: int
     unreadable: Mapping[str, str]  # a file's name, and why
+    empty_folders: Sequence[str] = ()  # a sentence for each level that has no files
 
     def nights_without(self, failed: Container[str]) -> list[str]:
         return [night for night in self.nights if night not in failed]

@@ -35,9 +35,8 @@ def index(output: Path, settings: Excerpt, threads: int) -> None:
     for data, raw, found in zip(levels, raws, indexes, strict=True):
         # Each level's folder may hold a file of the same name.
         folder = f"{data.path}/" if len({each.path for each in levels}) > 1 else ""
-        if not raw.paths:
-            unreadable[str(raw.root / data.pattern)] = no_files(data, raw)
-        elif not is_any_alive or raws.count(raw) > 1:  # If others can read its files, its settings are wrong.
+        # A level may be dead. But if it shares its files with another, its settings are wrong.
+        if raw.paths and (not is_any_alive or raws.count(raw) > 1):
             require_samples(found, f"in {data.path}, " if folder else "")
         unreadable |= {folder + bad.name: folder + with_config_keys(bad.error) for bad in found.unreadable}
 
@@ -64,7 +63,10 @@ def index(output: Path, settings: Excerpt, threads: int) -> None:
         if not path.exists() or path.read_text(encoding="utf-8") != text:
             write_text(path, text)
     Plan(
-        [night.name for night in planned], len({path for raw in raws for path in raw.paths}), unreadable
+        [night.name for night in planned],
+        len({path for raw in raws for path in raw.paths}),
+        unreadable,
+        [no_files(data, raw) for data, raw in zip(levels, raws, strict=True) if not raw.paths],
     ).save(output)
 
 

@@ -141,6 +141,11 @@ class Metadata:
                     values[role] = (
                         np.where(values[role] == _MISSING, np.nan, values[role] * gain + offset) * size
                     )
+        # One gas may fill several columns, in several units, so its gain may be that of another.
+        for gas in heading.columns.keys() - variables.keys():
+            column = self._column(gas.lower())
+            if self._keys.get(f"{column}_conversion", "") not in {"", "none"}:
+                context.notes.warn(f"Its metadata give a gain for {gas}, which was not applied.")
         return replace(rows, heading=replace(heading, units=units), values=values)
 
     def _in_axes(self, rows: Rows, context: Context) -> Rows:

@@ -19,6 +19,7 @@ _CHECKSUM = r"(?P<checksum>[0-9A-Fa-f]{2}(?![\w:./-]))?"
 _WXT_FIELD = r"(?:,[A-Z][a-z]=[^,;\s\"]*)"
 # NMEA's A, and Gill's codes for an average that is still building and for the state of the heater.
 _SOUND_STATUSES = {b"A", b"51", b"60", b"62", b"63", b"65"}
+_UNIT_LETTERS = "".join(gill.SPEED_UNITS).encode()
 _TS_UNITS = {b"C": "C", b"F": "F", None: "C"}
 
 
@@ -84,13 +85,17 @@ MESSAGES = (
 
 
 def _any_separator(pattern: str) -> str:
-    """A spreadsheet may have changed the commas. Those within [] and {} are left alone."""
-    return re.sub(r"\[[^]]*]|\{[^}]*}|(,)", lambda part: r"(?:[,;\t] ?)" if part[1] else part[0], pattern)
+    """A spreadsheet may have changed the commas and added quotes. Those within [] and {} are left alone."""
+    return re.sub(
+        r"\[[^]]*]|\{[^}]*}|(,)", lambda part: r"(?:[ \"]*+[,;\t][ \"]*+)" if part[1] else part[0], pattern
+    )
 
 
 def recognise(lines: Sequence[str], context: Context) -> Layout | None:
     # A station may send dozens of other sentences between two of the wind.
     probe = "\n".join(line[:200] for line in lines[-40:]).encode()
+    if not any(letter in probe for letter in _UNIT_LETTERS):  # Most tables are spared the patterns.
+        return None
     kind = next((kind for kind in MESSAGES if kind.from_anyone.search(probe)), None)
     return _layout(kind, lines, context) if kind else None
 
