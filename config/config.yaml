@@ -199,8 +199,15 @@ dispersion:
   seed: 1
   # The sources; their concentrations are added.
   sources: [{east: 0.0, north: 0.0, height: 2.0, rate: 1.0}]
-  # Places that get hourly values.
+  # Places that get hourly and one-minute values.
   receptors: [{name: north, east: 0.0, north: 100.0, height: null, radius: 5.0}, {name: east, east: 100.0, north: 0.0, height: null, radius: 5.0}, {name: south, east: 0.0, north: -100.0, height: null, radius: 5.0}, {name: west, east: -100.0, north: 0.0, height: null, radius: 5.0}]
+  # Unit of what is emitted, such as OU. It is only a label: rates are in it per second, and
+  # concentrations in it per cubic metre.
+  unit: g
+  # A CSV file of the concentrations observed at the receptors, above the background.
+  observations: null
+  # A concentration; the hours and the minutes above it are counted.
+  threshold: null
   # Radii of the circles around the first source on which maxima are compared (m).
   arcs: [100.0, 200.0, 400.0]
   # The map of concentrations.

@@ -12,7 +12,7 @@ from meandro import MeandroError, __version__
 from meandro.demo import santarem
 from meandro.config import load_config
 from meandro.pipeline.jobs.job import encoded
-from meandro.project import config_text, layout, locks, raw, scope
+from meandro.project import config_text, layout, locks, raw, scope, timetables
 from meandro.project.plan import Plan, RunOptions
 
 PYTHON = Path(sys.executable).as_posix()
@@ -35,6 +35,8 @@ if OPTIONS.variant is not None:
 PLACES = scope.layout_of(CONFIG, OPTIONS.variant, MAIN)
 TABLES = [*layout.TABLES, *["pairs"] * bool(PLACES.levels)]
 PLANAR = CONFIG.rotation.method == "planar"
+RATES = checked(timetables.rates_fingerprint, CONFIG)
+OBSERVATIONS = checked(timetables.observations_fingerprint, CONFIG)
 
 if workflow.is_main_process:
     held = ExitStack()
@@ -74,6 +76,14 @@ def unstated(wildcards):
 
 def raw_fingerprint(wildcards):
     return "" if missing_demo_files() else checked(raw.fingerprint, map(CONFIG.data_of, CONFIG.levels_in_use()))
+
+
+def rates_of_night(wildcards):
+    return RATES(wildcards.night)
+
+
+def observations_of_night(wildcards):
+    return OBSERVATIONS(wildcards.night)
 
 
 def missing_demo_files():

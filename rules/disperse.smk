@@ -14,6 +14,7 @@ rule disperse:
         runtime=15,
     params:
         settings=settings("disperse"),
+        rates=rates_of_night,
     shell:
         "{PYTHON:q} -P -m meandro.pipeline.jobs disperse fits={input.fits:q}"
         " levels={input.levels:q} output={output:q} settings={params.settings}"

@@ -18,6 +18,7 @@ rule report:
     params:
         settings=settings("report"),
         places=places("report"),
+        observations=observations_of_night,
         previous=night_before,
         following=night_after,
     shell:

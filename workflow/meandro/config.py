@@ -256,6 +256,11 @@ class Config(Settings):
         return self
 
     @model_validator(mode="after")
+    def _places_lie_near_the_tower(self) -> Self:
+        self.dispersion.in_metres(self.site.latitude, self.site.longitude)
+        return self
+
+    @model_validator(mode="after")
     def _levels_fit_together(self) -> Self:
         names = [level.name for level in self.levels_in_use()]
         if len({name.lower() for name in names}) < len(names):

@@ -61,7 +61,7 @@ def load(model: type[SettingsT], path: Path) -> SettingsT:
 def read_yaml(path: Path) -> tuple[dict[str, Any], dict[Key, int]]:
     """A YAML file's mapping, and the line on which each key stands."""
     try:
-        loader = _Loader(_PASTED_BLANKS.sub(lambda blanks: " " * len(blanks[0]), _decode(path.read_bytes())))
+        loader = _Loader(_PASTED_BLANKS.sub(lambda blanks: " " * len(blanks[0]), decode(path.read_bytes())))
         root = loader.get_single_node()
         lines = dict(_key_lines(root, (), path))
         values = loader.construct_document(root) if root else {}
@@ -122,7 +122,8 @@ for _tag, _pattern in {
     )
 
 
-def _decode(content: bytes) -> str:
+def decode(content: bytes) -> str:
+    """The text of a file, as editors and spreadsheets save it."""
     if content.startswith((b"\xff\xfe", b"\xfe\xff")):
         return content.decode("utf-16")
     try:

@@ -30,7 +30,7 @@ def test_the_table_has_a_row_for_each_simulated_hour_run_and_place():
     rows = table[(table.start == "2001-01-22 22:00") & (table.run == "replay")].set_index("place")
     assert list(rows.index) == ["arc 100 m", "north", "east", "south", "west"]
     assert list(rows.iloc[0]["concentration":"distance"]) == [3, pytest.approx(0.1), "arc", 100]
-    assert list(rows.iloc[0]["bearing":]) == [pytest.approx(90, abs=15), 0.5, "low", 2]
+    assert list(rows.iloc[0]["bearing":"height"]) == [pytest.approx(90, abs=15), 0.5, "low", 2]
     assert rows["bearing"][1:].isna().all()
 
 
@@ -104,7 +104,9 @@ def test_no_nights_hourly_maps_are_kept():
 
 def test_the_file_follows_cf(tmp_path):
     name, result = night_with(0, standard=[0, 0, 0, 0])
-    netcdf.write(netcdf.with_provenance(result.drop_dims("receptor"), "A night", {}), tmp_path / "night.nc")
+    netcdf.write(
+        netcdf.with_provenance(result.drop_dims(["receptor", "minute"]), "A night", {}), tmp_path / "night.nc"
+    )
     summed = sum_up([(name, netcdf.load(tmp_path / "night.nc"))])
     netcdf.write(netcdf.with_provenance(summed, "Concentrations", {}), tmp_path / "summed.nc")
     assert concentrations_table(netcdf.load(tmp_path / "summed.nc")).equals(concentrations_table(summed))

@@ -12,6 +12,7 @@ from meandro.project.nights import PLANE_MARGIN, margin, night_of
 _PLACE = ("site.latitude", "site.longitude", "site.utc_offset", "site.timezone")
 _HEIGHTS = ("site.height", "site.displacement_height")
 _MEASURING = ("screening", "site.utc_offset", "changes", "exclude")
+_EVALUATING = ("dispersion.observations", "dispersion.threshold")  # they move no particle
 # In the order of the work.
 KEYS = {
     "index": ("nights", *_PLACE, "windows.length", "windows.step"),
@@ -21,16 +22,10 @@ KEYS = {
     "autocorrelate": (*_MEASURING, "rotation", "windows"),
     "fit": ("fit", *_HEIGHTS, "changes"),
     "disperse": ("dispersion", *_HEIGHTS, "site.roughness_length"),
-    "report": ("report", "site.name"),
+    "report": ("report", "site.name", "dispersion.receptors", *_EVALUATING),
     "campaign": (
-        "report",
-        "site",
-        "rotation",
-        "levels",
-        "changes",
-        "exclude",
-        "dispersion.enabled",
-        "dispersion.grid",
+        *("report", "site", "rotation", "levels", "changes", "exclude"),
+        *("dispersion.enabled", "dispersion.grid", "dispersion.receptors", *_EVALUATING),
     ),
     "sunset_figures": ("report",),
 }
@@ -51,6 +46,9 @@ def excerpt(config: Config, stage: str, level: str | None = None, night: str | N
             chosen.setdefault(section, {})[name] = values[section][name]
         elif values[section]:
             chosen[section] = values[section]
+    if stage == "disperse":
+        placed = config.dispersion.in_metres(config.site.latitude, config.site.longitude)
+        chosen["dispersion"] = placed.model_dump(mode="json", exclude={"observations", "threshold"})
     if stage == "index":
         chosen["levels"] = [config.data_of(each).model_dump(mode="json") for each in config.levels_in_use()]
     if stage == "ingest" and config.levels:  # which record goes into whose folder

@@ -14,7 +14,7 @@ _NO_DATA = -9999
 def write_maps(
     summed: xr.Dataset, cell: float, latitude: float | None, longitude: float | None, path: Path
 ) -> None:
-    """Write a zip archive with an Esri ASCII grid of each run's mean concentration (g/m³).
+    """Write a zip archive with an Esri ASCII grid of each run's mean concentration, in its unit.
 
     Coordinates are metres from the tower, and `cell` is a cell's side (m). If the tower's position is known,
     each grid gets the .prj file that places it on the Earth.

@@ -17,6 +17,7 @@ from meandro.results.variables import VARIABLES
 DIMENSIONS = {
     name: name for name in ("nights", "episodes", "composites", "spectra", "scales", "campaign", "pairs")
 } | {"wandering": "wandering_class"}
+_OF_CONCENTRATIONS = {"scores": "comparison", "exceedances": "exceedance"}  # in concentrations.nc
 _ORIGIN = ("site", "start_utc", "level", "height")
 WINDOW_COLUMNS = (
     *("night", "start", "end", "status", "coverage", "wind_speed", "wind_direction"),
@@ -63,14 +64,21 @@ def joined_table(fits: xr.Dataset) -> pd.DataFrame:
 
 
 def stored_table(results: xr.Dataset, table: str, site: str | None = None) -> pd.DataFrame:
-    """One of `DIMENSIONS`."""
-    rows = (DIMENSIONS[table],)
+    """One of `DIMENSIONS`, or of the concentrations' tables."""
+    rows = ((DIMENSIONS | _OF_CONCENTRATIONS)[table],)
     columns: dict[Hashable, object] = {
         name: each.values for name, each in results.variables.items() if each.dims == rows
     }
     columns |= {} if site is None else {f"{table}_site": site}
     return pd.DataFrame(
         {name.removeprefix(f"{table}_"): columns[name] for name in VARIABLES if name in columns}
+    )
+
+
+def as_variables(rows: pd.DataFrame, table: str) -> xr.Dataset:
+    """One of the concentrations' tables, as `stored_table` finds it."""
+    return xr.Dataset(
+        {f"{table}_{name}": (_OF_CONCENTRATIONS[table], np.array(rows[name].tolist())) for name in rows}
     )
 
 

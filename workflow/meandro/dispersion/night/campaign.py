@@ -8,17 +8,24 @@ import pandas as pd
 import xarray as xr
 
 from meandro.arrays import FloatArray
-from meandro.dispersion.night.scores import scores_against_replay
+from meandro.dispersion.night.observations import is_above
+from meandro.dispersion.night.scores import scores_against_replay, table_of_scores
 from meandro.errors import MeandroError
+from meandro.results.tables import as_variables, stored_table
+from meandro.results.variables.dispersion import with_unit
 
 LEAST_COVERAGE = 0.75  # of an hour that is ranked or scored; a shorter mean would have higher peaks
-_FIELDS = ("concentration", "arc_concentration", "receptor_concentration")
+ODOUR_SHARE = 0.1  # of an hour's minutes above the threshold, from which it is an odour hour
+_FIELDS = ("concentration", "arc_concentration", "receptor_concentration", "contribution")
 _AT_PLACES = {"arc": "hourly_arc_maximum", "receptor": "hourly_receptor_concentration"}
 _HOURLY = (
     *(f"{name}{suffix}" for name in _AT_PLACES.values() for suffix in ("", "_error")),
     *("hour_coverage", "hourly_arc_maximum_bearing", "hour_calm_share", "hour_sonic_height"),
+    *("hourly_source_rate", "hourly_contribution", "hourly_contribution_error"),
+    *("hourly_observed", "hourly_share_above", "hourly_observed_share_above"),
 )
-_INHERITED = ("meandering_model", "beta", "sampling_depth", "level", "daytime", "simulated")
+_BY_MINUTE = ("minute_coverage", "minute_concentration", "minute_concentration_error", "minute_observed")
+_INHERITED = ("meandering_model", "beta", "sampling_depth", "level", "daytime", "simulated", "threshold")
 
 
 @dataclass
@@ -40,13 +47,14 @@ class _Mean:
 
 
 def sum_up(nights: Iterable[tuple[str, xr.Dataset]]) -> xr.Dataset | None:
-    """The mean map, statistics of the hours at each place, and the scores against the replay.
+    """The mean map, the hours and minutes at each place, their statistics, and the scores.
 
-    `nights` gives each night's name and its result of `disperse_night`. None if no night was simulated.
+    `nights` gives each night's name and its result of `disperse_night`, which may be `evaluated`.
+    None if no night was simulated.
     """
     first: xr.Dataset | None = None
     means = {name: _Mean() for name in _FIELDS}
-    hours, skipped = [], 0
+    hours, minutes, skipped = [], [], 0
     for name, night in nights:
         if "skipped" in night.attrs:
             skipped += 1
@@ -57,11 +65,15 @@ def sum_up(nights: Iterable[tuple[str, xr.Dataset]]) -> xr.Dataset | None:
             means[str(field)].add(
                 night[field].values, night[f"{field}_error"].values, night["hour_coverage"].values.sum()
             )
-        hours.append(_simulated_hours(night, name))
+        hours.append(_simulated(night, name, "hour", _HOURLY))
+        if "minute" in night.dims:
+            minutes.append(_simulated(night, name, "minute", _BY_MINUTE))
     if first is None:
         return None
 
     summed = xr.concat(hours, "hour", data_vars="all", join="exact").sortby("hour")
+    if minutes:
+        summed = summed.assign(xr.concat(minutes, "minute", data_vars="all", join="exact").sortby("minute"))
     for field in _FIELDS:
         if field in first:
             with np.errstate(invalid="ignore"):
@@ -69,27 +81,76 @@ def sum_up(nights: Iterable[tuple[str, xr.Dataset]]) -> xr.Dataset | None:
                     summed[key] = first[key].copy(data=values.astype(np.float32))
     where = [key for key in first if first[key].dims in {("source",), ("receptor",)}]
     summed = summed.assign(first[where]).drop_encoding()
+    summed["source_rate"] = summed["hourly_source_rate"].weighted(summed["hour_coverage"]).mean("hour")
     for variable in summed.data_vars.values():
         variable.attrs = {}  # they spoke of one night
 
     whole = summed.isel(hour=summed["hour_coverage"].values >= LEAST_COVERAGE)
     summed = summed.assign(_at_places(summed, whole))
     summed = summed.merge(scores_against_replay(whole), join="exact", compat="equals")
+    summed = summed.assign(table_of_scores(whole))
+    if "threshold" in first.attrs:
+        summed = summed.assign(_exceedances(whole, first.attrs["threshold"]))
     summed.attrs = {key: first.attrs[key] for key in _INHERITED if key in first.attrs} | {
         "nights_simulated": len(hours),
         "nights_skipped": skipped,
         "hours_simulated": float(summed["hour_coverage"].sum()),
         "least_coverage": LEAST_COVERAGE,
     }
-    return summed
+    return with_unit(summed, first.attrs["unit"])
+
+
+def tables_of(summed: xr.Dataset) -> dict[str, pd.DataFrame]:
+    """Each table that the settings call for, by the name of its CSV file."""
+    stored, unit = summed.variables, xr.Variable((), summed["concentration"].attrs["units"])
+    tables = {"concentrations": concentrations_table(summed), "scores": stored_table(summed, "scores")}
+    if "minute" in summed.dims:
+        tables["minutes"] = _flat(
+            summed,
+            ("minute", "receptor"),
+            night=stored["minute_night"],
+            start=stored["minute"],
+            place=stored["receptor"],
+            concentration=stored["minute_concentration"],
+            error=stored["minute_concentration_error"],
+            unit=unit,
+            observed=stored.get("minute_observed", xr.Variable((), np.nan)),
+        )
+    if "receptor" in summed.dims and summed.sizes["source"] > 1:
+        tables["contributions"] = _flat(
+            summed,
+            ("hour", "run", "receptor", "source"),
+            night=stored["hour_night"],
+            start=stored["hour"],
+            run=stored["run"],
+            place=stored["receptor"],
+            source=stored["source_name"],
+            concentration=stored["hourly_contribution"],
+            error=stored["hourly_contribution_error"],
+            unit=unit,
+            rate=stored["hourly_source_rate"],
+        )
+    if "threshold" in summed.attrs:
+        counts = stored_table(summed, "exceedances")
+        tables["exceedances"] = counts.assign(threshold=summed.attrs["threshold"], unit=unit.values.item())
+    origin = {"level": summed.attrs.get("level", ""), "height": float(summed["hour_sonic_height"].median())}
+    return {name: table if "level" in table else table.assign(**origin) for name, table in tables.items()}
 
 
 def concentrations_table(summed: xr.Dataset) -> pd.DataFrame:
-    """A row for each simulated hour, each run, and each arc's maximum or receptor. Values are in g/m³."""
+    """A row for each simulated hour, each run, and each arc's maximum or receptor."""
     sizes, over = {name: summed.sizes[name] for name in ("hour", "run", "place")}, ("run", "place", "hour")
     bearings = np.full([sizes[name] for name in over], np.nan)
     bearings[:, : summed.sizes["arc"]] = summed["hourly_arc_maximum_bearing"].transpose("run", "arc", "hour")
     stored = summed.variables
+
+    def at_receptors(name: str, runs: list[str] | None = None) -> xr.Variable:
+        values = np.full(bearings.shape, np.nan)
+        if name in summed:
+            chosen = np.isin(summed["run"].values, runs or summed["run"].values)
+            values[chosen, summed.sizes["arc"] :] = summed[name].transpose("receptor", "hour")
+        return xr.Variable(over, values)
+
     columns = {
         "night": stored["hour_night"],
         "start": stored["hour"],
@@ -103,18 +164,49 @@ def concentrations_table(summed: xr.Dataset) -> pd.DataFrame:
         "coverage": stored["hour_coverage"],
         "level": xr.Variable((), summed.attrs.get("level", "")),
         "height": stored["hour_sonic_height"],
+        "unit": xr.Variable((), summed["concentration"].attrs["units"]),
+        "observed": at_receptors("hourly_observed"),
+        "share_above": at_receptors("hourly_share_above", ["replay"]),
+        "observed_share_above": at_receptors("hourly_observed_share_above"),
+        "rate": stored["hourly_source_rate"].sum("source"),
+        "calm_share": stored["hour_calm_share"],
     }
+    return _flat(summed, tuple(sizes), **columns)
+
+
+def _flat(summed: xr.Dataset, over: tuple[str, ...], **columns: xr.Variable) -> pd.DataFrame:
+    sizes = {name: summed.sizes[name] for name in over}
     return pd.DataFrame({name: column.set_dims(sizes).values.ravel() for name, column in columns.items()})
 
 
-def _simulated_hours(night: xr.Dataset, name: str) -> xr.Dataset:
-    hourly = night[[key for key in _HOURLY if key in night]]
-    hourly["hour_night"] = "hour", np.full(night.sizes["hour"], name)
-    return hourly.isel(hour=night["hour_coverage"].values > 0)
+def _simulated(night: xr.Dataset, name: str, step: str, keys: tuple[str, ...]) -> xr.Dataset:
+    """The hours or the minutes of which some part was simulated."""
+    series = night[[key for key in keys if key in night]]
+    series[f"{step}_night"] = step, np.full(night.sizes[step], name)
+    return series.isel({step: night[f"{step}_coverage"].values > 0})
+
+
+def _exceedances(whole: xr.Dataset, threshold: float) -> xr.Dataset:
+    """The hours above the threshold at each receptor, in each run and as observed."""
+    means = {run: whole["hourly_receptor_concentration"].sel(run=run) for run in whole["run"].values}
+    shares = {"replay": whole["hourly_share_above"]}
+    if "hourly_observed" in whole:
+        means["observed"], shares["observed"] = whole["hourly_observed"], whole["hourly_observed_share_above"]
+    rows = []
+    for run, hourly in means.items():
+        for place in whole["receptor"].values:
+            values = hourly.sel(receptor=place).values
+            share = shares[run].sel(receptor=place).values if run in shares else np.zeros(0)
+            odorous = (share.round(6) >= ODOUR_SHARE).sum() if np.isfinite(share).any() else np.nan
+            rows.append(
+                (run, place, np.isfinite(values).sum(), is_above(values, threshold).sum(), float(odorous))
+            )
+    columns = ["run", "place", "hours", "hours_above", "odour_hours"]
+    return as_variables(pd.DataFrame(rows, columns=columns), "exceedances")
 
 
 def _require_same_places(first: xr.Dataset, night: xr.Dataset, name: str) -> None:
-    for key in ("east", "north", "arc", "receptor", "receptor_east", "receptor_north", "source_rate"):
+    for key in ("east", "north", "arc", "receptor", "receptor_east", "receptor_north", "source_name"):
         if not np.array_equal(first.get(key, []), night.get(key, [])):
             raise MeandroError(
                 f"The dispersion of {name} has other sources, receptors, arcs or another map than the "

@@ -34,7 +34,11 @@ def sampling_of(settings: NightSettings) -> Sampling:
         count * cell / 2,
         settings.arcs[-1] * (1 + arcs.BAND),
         *(math.hypot(disc.x, disc.y) + disc.radius for disc in discs),
-        *(math.hypot(each.east - origin.east, each.north - origin.north) for each in settings.sources),
+        *(
+            math.hypot(each.east - origin.east, each.north - origin.north)
+            + math.hypot(each.length, each.width) / 2
+            for each in settings.sources
+        ),
     ]
     return Sampling(
         depth=depth,
@@ -49,8 +53,9 @@ def sampling_of(settings: NightSettings) -> Sampling:
     )
 
 
-def concentrations(batches: Iterable[Batch], sampling: Sampling, seconds: FloatArray) -> xr.Dataset:
-    """Hourly and nightly means (g/m³), given how many `seconds` of each hour were simulated."""
+def concentrations(batches: Iterable[Batch], sampling: Sampling, by_minute: FloatArray) -> xr.Dataset:
+    """Means (g/m³) by night, hour and minute. `by_minute` is the simulated time (s) over (hour, minute)."""
+    seconds = by_minute.sum(axis=1)
     cell_volume = sampling.map.step**2 * sampling.depth
     disc_volumes = np.array([math.pi * disc.radius**2 * (disc.top - disc.bottom) for disc in sampling.discs])
     bin_volumes = 4 * math.pi * np.array(sampling.arcs) ** 2 * sampling.arc_band * sampling.depth / arcs.BINS
@@ -61,11 +66,13 @@ def concentrations(batches: Iterable[Batch], sampling: Sampling, seconds: FloatA
         with_night = np.concatenate([doses, doses.sum(axis=0, keepdims=True)])
         return with_night / (durations.reshape(-1, *[1] * (doses.ndim - 1)) * volumes)
 
-    ground, discs = BatchMean(), BatchMean()
+    ground, discs, parts, minutes = BatchMean(), BatchMean(), BatchMean(), BatchMean()
     doses = np.zeros(0, np.float32)  # on the arcs, over (batch, hour, run, arc, bin)
     for number, batch in enumerate(batches):
         ground.add(means(batch.ground, cell_volume))
         discs.add(means(batch.discs.sum(axis=2), disc_volumes))
+        parts.add(means(batch.discs, disc_volumes))
+        minutes.add(batch.minutes / (np.where(by_minute > 0, by_minute, np.nan)[..., None] * disc_volumes))
         if not number:
             doses = np.zeros((BATCHES, durations.size, *batch.arcs.shape[1:]), np.float32)
         doses[number, :-1] = batch.arcs
@@ -92,12 +99,28 @@ def concentrations(batches: Iterable[Batch], sampling: Sampling, seconds: FloatA
     if sampling.discs:
         fields["receptor_concentration"] = ("receptor",), discs.mean
         fields["receptor_concentration_error"] = ("receptor",), discs.error
+        fields["contribution"] = ("source", "receptor"), parts.mean
+        fields["contribution_error"] = ("source", "receptor"), parts.error
     result = xr.Dataset(coords={"bearing": (np.arange(_BEARINGS) + 0.5) * 360 / _BEARINGS})
     for name, (dims, values) in fields.items():
         result[name] = ("run", *dims), values[-1].astype(np.float32)
         result[f"hourly_{name}"] = ("hour", "run", *dims), values[:-1].astype(np.float32)
     result["arc_concentration"] = ("run", "arc", "bearing"), profile.mean.astype(np.float32)
     result["arc_concentration_error"] = ("run", "arc", "bearing"), profile.error.astype(np.float32)
+    if sampling.discs:
+        result["minute_coverage"] = "minute", (by_minute.ravel() / 60).astype(np.float32)
+        for name, values in (("concentration", minutes.mean), ("concentration_error", minutes.error)):
+            series = values.reshape(by_minute.size, -1).astype(np.float32)
+            result[f"minute_{name}"] = ("minute", "receptor"), series
     return result.transpose(
-        "run", "receptor", "arc", "bearing", "hour", "north", "east", missing_dims="ignore"
+        "run",
+        "source",
+        "receptor",
+        "arc",
+        "bearing",
+        "hour",
+        "minute",
+        "north",
+        "east",
+        missing_dims="ignore",
     )

@@ -12,8 +12,9 @@ import xarray as xr
 
 from meandro.dispersion.night import arcs
 from meandro.dispersion.night.concentrations import concentrations, sampling_of
+from meandro.dispersion.night.emissions import emitters_of, mean_rates
 from meandro.dispersion.night.fallbacks import EXPLANATIONS, Fallback, reason_of
-from meandro.dispersion.night.settings import RUNS, NightSettings
+from meandro.dispersion.night.settings import RUNS, NightSettings, names_of
 from meandro.dispersion.night.timeline import Timeline, clock_hours, timeline_of
 from meandro.dispersion.night.weather import (
     Weather,
@@ -24,9 +25,10 @@ from meandro.dispersion.night.weather import (
 )
 from meandro.dispersion.particles.batches import BATCHES, bytes_needed, run_batches
 from meandro.dispersion.particles.column import Resolution
-from meandro.dispersion.particles.scenario import Emitter, Sampling, Simulation
+from meandro.dispersion.particles.scenario import Sampling, Simulation
 from meandro.models import Exponential
 from meandro.process import require_memory
+from meandro.results.variables.dispersion import with_unit
 from meandro.tower import Tower
 
 _TRAVEL_TIMES = np.geomspace(1, 3600, 60)  # s
@@ -70,7 +72,10 @@ def disperse_night(
         "Use a larger `dispersion.grid.cell`, a smaller `dispersion.grid.half_width`, or fewer `particles`.",
     )
     with closing(run_batches(simulation, threads)) as batches:
-        result = concentrations(batches, sampling, seconds)
+        result = concentrations(batches, sampling, timeline.minutes)
+    result = result.assign(mean_rates(simulation.emitters, timeline))
+    if sampling.discs:
+        result = result.assign_coords(minute=hours[0] + np.arange(60 * len(hours)) * np.timedelta64(1, "m"))
 
     shares = timeline.seconds / np.where(seconds > 0, seconds, np.nan)
     result = result.assign_coords(run=runs, hour=hours).assign(
@@ -84,7 +89,7 @@ def disperse_night(
         _taylor(fits, weather, settings),
     )
     result = xr.merge([result, *parts], join="exact", compat="equals")
-    return result.assign_attrs(
+    return with_unit(result, settings.unit).assign_attrs(
         _inherited(fits),
         meandering_model=settings.model,
         beta=float(fits.attrs["beta"]),
@@ -97,25 +102,14 @@ def disperse_night(
 def _simulation(
     timeline: Timeline, start: np.datetime64, settings: NightSettings, sampling: Sampling
 ) -> Simulation:
-    duration, origin = timeline.periods[-1].end, settings.sources[0]
-    emitters = tuple(
-        Emitter(
-            (0.0, duration),
-            (each.rate * duration,),
-            each.height,
-            each.height,
-            each.east - origin.east,
-            each.north - origin.north,
-        )
-        for each in settings.sources
-    )
+    duration = timeline.periods[-1].end
     particles = BATCHES * math.ceil(settings.particles * duration / 3600 / BATCHES)
     # Each night gets random numbers of its own, so that a campaign's sampling errors average out.
     seed = settings.seed << 32 | int(start.astype("datetime64[h]").astype(np.int64)) % 2**32
     thinnest = min([sampling.depth, *(disc.top - disc.bottom for disc in sampling.discs)])
     return Simulation(
         timeline.periods,
-        emitters,
+        emitters_of(settings, timeline, start),
         particles,
         seed,
         settings.step,
@@ -132,8 +126,9 @@ def _places(settings: NightSettings, sampling: Sampling) -> xr.Dataset:
     places = xr.Dataset(
         {
             f"source_{key}": ("source", [getattr(each, key) for each in settings.sources])
-            for key in ("east", "north", "height", "rate")
-        },
+            for key in ("east", "north", "height", "length", "width", "bearing")
+        }
+        | {"source_name": ("source", names_of(settings.sources))},
         coords={
             "east": ("east", origin.east + offsets, {"axis": "X"}),
             "north": ("north", origin.north + offsets, {"axis": "Y"}),
@@ -235,7 +230,9 @@ def _notes(result: xr.Dataset, weather: Sequence[Weather], settings: NightSettin
         yield f"An arc maximum has a sampling error above {_NOISY:.0%}. Raise `dispersion.particles`."
     if (result["hourly_arc_plume_width"] < arcs.NARROWEST_PLUME).any():
         yield f"On an arc a plume is narrower than {arcs.NARROWEST_PLUME:g}°, so its maximum is understated."
-    if (result["arc_maximum"] == 0).any():
+    if not result["source_rate"].any():
+        yield "No source emitted in the simulated time. If one should have, check the times of its rates."
+    elif (result["arc_maximum"] == 0).any():
         yield "No particle, or too few to locate a maximum, reached an arc within the sampling layer."
 
 

@@ -1,14 +1,74 @@
-"""How close each run's hourly arc maxima come to the replay's."""
+"""How close each run comes to the replay's hourly arc maxima, and to the observations."""
 
 import math
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from scipy.special import bdtr
 
-from meandro.arrays import FloatArray
+from meandro.arrays import BoolArray, FloatArray
+from meandro.results.tables import as_variables
 
 WINDS = ("calm", "windy")
+_CALM_SHARE = 0.5  # of an hour that counts as calm
+_FEWEST_CORRELATED = 3  # any two pairs lie on a line
+_MEASURES = ("n", "ratio", "fac2", "nmse", "correlation")
+
+
+def agreement(model: FloatArray, reference: FloatArray) -> dict[str, float]:
+    """The scores of the pairs in which both are known. One that these do not define is NaN.
+
+    Observations above a background scatter around zero. Such pairs count, and are not within a factor of two.
+    """
+    known = np.isfinite(model) & np.isfinite(reference)
+    model, reference = model[known].astype(float), reference[known].astype(float)
+    scores = dict.fromkeys(_MEASURES, math.nan) | {"n": model.size}
+    if not model.size:
+        return scores
+    scores["fac2"] = float(np.mean((reference > 0) & (model >= reference / 2) & (model <= 2 * reference)))
+    if reference.mean() > 0:
+        scores["ratio"] = model.mean() / reference.mean()
+        product = model.mean() * reference.mean()
+        scores["nmse"] = np.mean((model - reference) ** 2) / product if product else math.inf
+    if model.size >= _FEWEST_CORRELATED and np.ptp(model) and np.ptp(reference):
+        scores["correlation"] = np.corrcoef(model, reference)[0, 1]
+    return scores
+
+
+def table_of_scores(hours: xr.Dataset) -> xr.Dataset:
+    """The rows of `scores.csv`, from the `hours` in which a source emitted."""
+    emitting = hours["hourly_source_rate"].sum("source").values > 0
+    classes = {"all": emitting, "calm": emitting & (hours["hour_calm_share"].values >= _CALM_SHARE)}
+    peaks = hours["hourly_arc_maximum"].isel(arc=0)
+    rows = []
+    for run in hours["run"].values:
+        for name, chosen in classes.items():
+            if "hourly_observed" in hours:
+                row = _row(
+                    hours["hourly_receptor_concentration"].sel(run=run), hours["hourly_observed"], chosen
+                )
+                row |= _by_the_minute(hours, chosen) if run == "replay" else {}
+                rows.append({"run": run, "against": "observed", "hours": name, "place": "receptors"} | row)
+            if run != "replay":
+                own, replay = peaks.sel(run=run), peaks.sel(run="replay")
+                row = _row(own, replay, chosen & (own.values + replay.values > 0))
+                place = f"arc {float(peaks['arc']):g} m"
+                rows.append({"run": run, "against": "replay", "hours": name, "place": place} | row)
+    table = pd.DataFrame(rows).sort_values(["against", "hours"], kind="stable")
+    columns = table.columns.union([f"minute_{name}" for name in _MEASURES])
+    return as_variables(table.reindex(columns=columns), "scores")
+
+
+def _row(model: xr.DataArray, reference: xr.DataArray, chosen: BoolArray) -> dict[str, float]:
+    pair = [np.atleast_2d(each.transpose(..., "hour").values)[:, chosen] for each in (model, reference)]
+    return agreement(*pair) | {"hour_count": int(np.isfinite(pair[0] + pair[1]).any(axis=0).sum())}
+
+
+def _by_the_minute(hours: xr.Dataset, chosen: BoolArray) -> dict[str, float]:
+    within = np.isin(hours["minute"].values.astype("datetime64[h]"), hours["hour"].values[chosen])
+    pair = (hours[f"minute_{name}"].values[:, within] for name in ("concentration", "observed"))
+    return {f"minute_{name}": score for name, score in agreement(*pair).items()}
 
 
 def scores_against_replay(hours: xr.Dataset) -> xr.Dataset:
@@ -19,7 +79,7 @@ def scores_against_replay(hours: xr.Dataset) -> xr.Dataset:
     peaks = hours["hourly_arc_maximum"].transpose("run", "arc", "hour").astype(float)
     runs, values, replay = list(peaks["run"].values), peaks.values, peaks.sel(run="replay").values
     errors = hours["hourly_arc_maximum_error"].sel(run="meandering").transpose("arc", "hour").values
-    is_calm = hours["hour_calm_share"].values >= 0.5
+    is_calm = hours["hour_calm_share"].values >= _CALM_SHARE
     scores, duels = np.full((len(runs), len(WINDS), len(replay), 4), np.nan), []
     for wind, chosen in enumerate((is_calm, ~is_calm)):
         for run, arc in np.ndindex(values.shape[:2]):
@@ -49,10 +109,9 @@ def _scores(model: FloatArray, replay: FloatArray) -> tuple[int, float, float, f
     if not reached.any():
         return 0, math.nan, math.nan, math.nan
     model, replay = model[reached], replay[reached]
+    scores = agreement(model, replay)
     with np.errstate(divide="ignore"):
-        ratios = model / replay
-        nmse = np.mean((model - replay) ** 2) / (model.mean() * replay.mean())
-    return model.size, float(np.median(ratios)), float(np.mean((ratios >= 0.5) & (ratios <= 2))), nmse
+        return model.size, float(np.median(model / replay)), scores["fac2"], scores["nmse"]
 
 
 def _duel(

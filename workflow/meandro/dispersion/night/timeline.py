@@ -23,6 +23,15 @@ class Timeline:
     after_gap: tuple[int, ...]  # the windows that follow a gap
     starts: FloatArray  # of each period by the logger's clock, in s from the first hour
 
+    @property
+    def minutes(self) -> FloatArray:
+        """Over (hour, minute): how many seconds are simulated, spin-up aside."""
+        sampled = np.array([period.slot >= 0 for period in self.periods])
+        ends = self.starts + np.diff([0, *(period.end for period in self.periods)])
+        edges = 60.0 * np.arange(60 * self.seconds.shape[1] + 1)
+        within = np.diff(np.clip(edges, self.starts[sampled, None], ends[sampled, None]), axis=1)
+        return within.sum(axis=0).round(6).reshape(-1, 60)
+
 
 def clock_hours(starts: NDArray[np.datetime64], ends: NDArray[np.datetime64]) -> NDArray[np.datetime64]:
     """The start of each hour from the first window to the last."""

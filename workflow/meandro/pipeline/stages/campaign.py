@@ -5,11 +5,14 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
+import pandas as pd
 import xarray as xr
 
 from meandro.analysis.campaign import join_nights, summary
 from meandro.analysis.cautions import cautions
-from meandro.dispersion.night.campaign import concentrations_table, sum_up
+from meandro.dispersion.night.campaign import sum_up, tables_of
+from meandro.dispersion.night.observations import evaluated, unused_inputs
+from meandro.dispersion.night.settings import NightSettings
 from meandro.pipeline.stages import Excerpt
 from meandro.project.layout import Layout
 from meandro.project.notices import grouped, with_config_keys
@@ -33,6 +36,7 @@ _OF_ALL_NIGHTS = (
     "simulated",
     "daytime",
 )
+_OPTIONAL_TABLES = ("pairs", "concentrations", "scores", "minutes", "contributions", "exceedances")
 _OF_EVERY_LEVEL = ("horizontal_only", "too_slow")
 
 
@@ -62,13 +66,17 @@ def campaign(
     skipped: set[str] = set()
     label = f"{site} (simulated)" if "simulated" in joined.attrs and "simulated" not in site else site
     tables, summed = all_tables(joined, label), None
-    if settings["dispersion"]["enabled"]:
-        summed = sum_up(_dispersions(layout, nights, skipped))
+    plume, warnings = NightSettings(**settings["dispersion"]), [*account.warnings]
+    if plume.enabled:
+        summed = sum_up(
+            (night, evaluated(each, plume)) for night, each in _dispersions(layout, nights, skipped)
+        )
     # These come and go with the settings, and an earlier run's must not pass for this one's.
-    for name in ("pairs.csv", "concentrations.csv", "concentrations.nc", "maps.zip"):
+    for name in (*(f"{table}.csv" for table in _OPTIONAL_TABLES), "concentrations.nc", "maps.zip"):
         output.with_name(name).unlink(missing_ok=True)
     if summed is not None:
-        tables["concentrations"] = concentrations_table(summed).assign(site=label)
+        tables |= {name: _with_site(table, label) for name, table in tables_of(summed).items()}
+        warnings += unused_inputs(summed, plume)
         summed = netcdf.with_provenance(
             with_clocks(summed, utc_offset_of(joined)), "Concentrations of all nights", {}, joined
         )
@@ -83,7 +91,13 @@ def campaign(
     statuses = Counter(joined.status.values.tolist())
     windows, empty = statuses.total(), statuses["no data"]
     rejected = windows - statuses["ok"] - empty
-    Summary(windows, rejected, empty, account.warnings, account.assumed, sorted(skipped)).save(layout.summary)
+    Summary(windows, rejected, empty, warnings, account.assumed, sorted(skipped)).save(layout.summary)
+
+
+def _with_site(table: pd.DataFrame, site: str) -> pd.DataFrame:
+    """It follows `height`, since a released column never moves."""
+    table.insert(list(table).index("height") + 1, "site", site)
+    return table
 
 
 def _dispersions(

@@ -138,7 +138,7 @@ def report(
             (netcdf.load(one), netcdf.load(other))
             for one, other in zip(files["autocorrelate"], files["fit"], strict=True)
         ],
-        netcdf.load(dispersion) if dispersion else None,
+        _evaluated(dispersion, settings) if dispersion else None,
         netcdf.load(paired) if paired else None,
         site=settings["site"]["name"] + f", variant {layout.variant}" * bool(layout.variant),
         figure_format=settings["report"]["figure_format"],
@@ -146,6 +146,16 @@ def report(
         following=following,
         links=links | ({PAIRS: paired} if paired else {}),
     )
+
+
+def _evaluated(dispersion: Path, settings: Excerpt) -> xr.Dataset:
+    """The night's plume, with the observations and the threshold."""
+    from meandro.dispersion.night.observations import evaluated
+    from meandro.dispersion.night.settings import NightSettings
+
+    night, own = netcdf.load(dispersion), settings["dispersion"]
+    added = {"dispersion": {key: own[key] for key in ("observations", "threshold")}}
+    return netcdf.with_provenance(evaluated(night, NightSettings(**own)), "Evaluation", added, night)
 
 
 def _analysis_settings(settings: Excerpt, level: str) -> AnalysisSettings:

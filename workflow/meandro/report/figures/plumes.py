@@ -59,11 +59,10 @@ class Scale:
     def of(cls, dispersion: xr.Dataset) -> "Scale":
         # The map's own maximum is the source's cell, which says nothing of the plume.
         peak = float(dispersion.arc_concentration.max()) or float(dispersion.concentration.max()) or 1.0
-        thousands = int(np.clip(-(math.log10(peak) // 3), 0, len(_PREFIXES) - 1))
+        unit = dispersion.attrs.get("unit", "g")  # any other is only a label, which takes no prefix
+        thousands = int(np.clip(-(math.log10(peak) // 3), 0, len(_PREFIXES) - 1)) if unit == "g" else 0
         high = math.ceil(math.log10(peak) + 3 * thousands)
-        return cls(
-            1000.0**thousands, _PREFIXES[thousands] + wording.unit("concentration"), high - _DECADES, high
-        )
+        return cls(1000.0**thousands, f"{_PREFIXES[thousands]}{unit}/m³", high - _DECADES, high)
 
     def colours(self, concentration: FloatArray) -> np.ndarray:
         """RGBA bytes: white below the scale, and the darkest colour above it."""
@@ -209,6 +208,16 @@ def _mark_places(axes: Axes, dispersion: xr.Dataset, shift: float) -> None:
     for radius in dispersion.arc.values:
         ring = Circle(centre, radius, fill=False, color=MUTED, linewidth=0.5, linestyle=(0, (4, 3)))
         axes.add_artist(ring).set_clip_path(frame)
+    extents = ("east", "north", "length", "width", "bearing")
+    for x, y, length, width, bearing in zip(
+        *(dispersion[f"source_{key}"].values for key in extents), strict=True
+    ):
+        if length or width:
+            corner = x + shift - width / 2, y - length / 2
+            box = Rectangle(
+                corner, width, length, angle=-bearing, rotation_point="center", fill=False, lw=0.8
+            )
+            axes.add_artist(box).set_clip_path(frame)
     outlined: dict = {"linestyle": "", "color": "white", "markeredgecolor": INK, "markeredgewidth": 0.7}
     for kind, marker, size in (("source", "*", 8), ("receptor", "s", 3)):
         if kind in dispersion.dims:

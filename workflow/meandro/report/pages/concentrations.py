@@ -12,6 +12,7 @@ from meandro.report.figures.gallery import Gallery, Picture
 from meandro.report.figures.plumes import RUN_LABELS, Scale
 from meandro.report.pages.night_verdict import Remark
 from meandro.report.pages.plume_text import Rows, Setup, describe_setup
+from meandro.report.pages.receptors import Receptors, describe_campaign_receptors
 from meandro.results.significance import SIGNIFICANT
 
 _FEW_HOURS = 50  # with fewer, the 98th percentile lies between the two highest hours
@@ -30,6 +31,7 @@ class Concentrations:
     places: dict[str, Rows]  # by run, the one to read first at the front
     arcs: list[str]
     scores: dict[str, Rows]  # by title: for each run, the ratio, FAC2 and NMSE on each arc
+    receptors: Receptors
 
 
 def describe_concentrations(summed: xr.Dataset, gallery: Gallery, simulated: bool) -> Concentrations:
@@ -60,6 +62,7 @@ def describe_concentrations(summed: xr.Dataset, gallery: Gallery, simulated: boo
             wording.count(int(scores.score_hours.max()), f"{wind} hour"): _scores(scores)
             for wind, scores in scored.items()
         },
+        receptors=describe_campaign_receptors(summed, gallery, scale, simulated),
     )
 
 

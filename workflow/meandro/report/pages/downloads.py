@@ -28,8 +28,12 @@ _OF_A_CAMPAIGN = _TABLES | {
     "pairs.csv": "a row for each window and pair of levels",
     "campaign.nc": "all of these, with units and provenance",
     "concentrations.csv": "a row for each hour, run and arc or receptor",
-    "concentrations.nc": "the same with units, and the maps",
-    "maps.zip": "each run's mean map in g/m³, for QGIS or another GIS",
+    "minutes.csv": "the replay, with a row for each minute and receptor",
+    "contributions.csv": "a row for each hour, run, receptor and source",
+    "scores.csv": "a row for each run, reference and class of hours",
+    "exceedances.csv": "the hours above the threshold, for each run and receptor",
+    "concentrations.nc": "the concentrations' tables with units, and the maps",
+    "maps.zip": "each run's mean map, for QGIS or another GIS",
 }
 
 

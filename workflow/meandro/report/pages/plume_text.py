@@ -16,6 +16,7 @@ from meandro.report.figures import plumes
 from meandro.report.figures.gallery import Gallery, Picture
 from meandro.report.figures.plumes import RUN_LABELS, Scale
 from meandro.report.pages.night_verdict import Remark
+from meandro.report.pages.receptors import Receptors, describe_night_receptors
 from meandro.report.states import CALM, CONFIRMED, classify
 
 _DISTINCT = 2  # standard errors
@@ -51,6 +52,7 @@ class Plume:
     arc_maxima: Rows
     hourly: dict[str, Rows]  # by title
     notes: list[str]
+    receptors: Receptors
 
 
 def describe_plume(dispersion: xr.Dataset, fits: xr.Dataset, gallery: Gallery, simulated: bool) -> Plume:
@@ -77,6 +79,7 @@ def describe_plume(dispersion: xr.Dataset, fits: xr.Dataset, gallery: Gallery, s
         arc_maxima=dict(zip(arcs, _cells(dispersion, "arc_maximum", {}, scale), strict=True)),
         hourly=hourly,
         notes=json.loads(dispersion.attrs["notes"]),
+        receptors=describe_night_receptors(dispersion, gallery, scale, simulated),
     )
 
 
@@ -154,7 +157,9 @@ def _windows_for_spread(dispersion: xr.Dataset, states: np.ndarray) -> tuple[np.
 
 def _sources(dispersion: xr.Dataset) -> str:
     rates, heights = dispersion.source_rate.values, dispersion.source_height.values
-    rate = f"{rates.sum():g}\u00a0{wording.unit('source_rate')}"
+    hourly = dispersion.hourly_source_rate
+    varies = bool((hourly.max("hour") > 1.001 * hourly.min("hour")).any())
+    rate = "on average " * varies + f"{float(f'{rates.sum():.3g}'):g}\u00a0{dispersion.attrs['unit']}/s"
     if rates.size == 1:
         return f"a source of {rate} at a height of {heights[0]:g}\u00a0m"
     return f"{rates.size} sources of {rate} in all"

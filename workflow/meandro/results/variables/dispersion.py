@@ -1,8 +1,12 @@
 """The variables of the dispersion stage."""
 
 from enum import IntFlag, auto
+from typing import TYPE_CHECKING
 
 from meandro.results.variables.entry import Variable
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 class Fallback(IntFlag):
@@ -46,6 +50,13 @@ def _means(prefix: str, mean: str) -> dict[str, Variable]:
         **_with_error(
             f"{prefix}receptor_concentration", f"{mean} concentration at the receptor", "g m-3", "C"
         ),
+        # over (run, source, receptor[, hour])
+        **_with_error(
+            f"{prefix}contribution",
+            f"source's part of the {mean} concentration at the receptor",
+            "g m-3",
+            "C",
+        ),
         # over (run, arc[, hour])
         **_with_error(f"{prefix}arc_maximum", f"highest {mean} concentration on the arc", "g m-3", "C max"),
         f"{prefix}arc_maximum_bearing": Variable(
@@ -83,7 +94,16 @@ _NIGHT: dict[str, Variable] = {
     "source_east": Variable("distance of the source east of the tower", "m"),
     "source_north": Variable("distance of the source north of the tower", "m"),
     "source_height": Variable("height of the source above the displacement height", "m"),
-    "source_rate": Variable("emission rate of the source", "g s-1", symbol="Q"),
+    "source_name": Variable("name of the source"),
+    "source_length": Variable("extent of the source along its bearing", "m"),
+    "source_width": Variable("extent of the source across its bearing", "m"),
+    "source_bearing": Variable("direction of the source's length, clockwise from north", "degree"),
+    "source_rate": Variable("mean emission rate of the source in the simulated time", "g s-1", symbol="Q"),
+    "hourly_source_rate": Variable("mean emission rate of the source in the hour", "g s-1", symbol="Q"),
+    # over ([receptor,] minute); absent without receptors
+    "minute": Variable("start of the minute, on the logger's clock", standard_name="time"),
+    "minute_coverage": Variable("share of the minute that was simulated", "1"),
+    **_with_error("minute_concentration", "replay's one-minute mean at the receptor", "g m-3", "C"),
     # over receptor
     "receptor_east": Variable("distance of the receptor east of the tower", "m"),
     "receptor_north": Variable("distance of the receptor north of the tower", "m"),
@@ -115,6 +135,14 @@ _NIGHT: dict[str, Variable] = {
 # concentrations.nc. It also has a night's maps and hourly values, over the whole campaign.
 _CAMPAIGN: dict[str, Variable] = {
     "hour_night": Variable("date on which the hour's night begins"),
+    "minute_night": Variable("date on which the minute's night begins"),
+    # over (receptor, hour) and (receptor, minute); only with observations or a threshold
+    "hourly_observed": Variable(
+        "observed mean over the hour's simulated time, if 75 % of that was observed", "g m-3"
+    ),
+    "minute_observed": Variable("observed mean over the minute", "g m-3"),
+    "hourly_share_above": Variable("share of the replay's minutes in the hour above the threshold", "1"),
+    "hourly_observed_share_above": Variable("share of the observed minutes above the threshold", "1"),
     # over place
     "place_kind": Variable("arc, where each hour's value is its maximum on the arc, or receptor"),
     "place_name": Variable("the arc, as in `arc 100 m`, or the receptor's name"),
@@ -128,6 +156,29 @@ _CAMPAIGN: dict[str, Variable] = {
     "place_hours": Variable(
         "number of hours behind the percentile and the highest: those 75 % simulated", "1"
     ),
+    # over exceedance
+    "exceedances_run": Variable("in `exceedances.csv`: the run, or observed"),
+    "exceedances_place": Variable("the receptor whose hours are counted"),
+    "exceedances_hours": Variable("number of hours that have a value and were 75 % simulated", "1"),
+    "exceedances_hours_above": Variable("number of those whose mean is above the threshold", "1"),
+    "exceedances_odour_hours": Variable(
+        "number of those with a tenth or more of their minutes above it; empty without minutes", "1"
+    ),
+    # over comparison
+    "scores_run": Variable("in `scores.csv`: the run that is scored"),
+    "scores_against": Variable("the reference: replay or observed"),
+    "scores_hours": Variable("which hours are scored: all or calm"),
+    "scores_n": Variable("number of pairs of hourly values", "1"),
+    "scores_ratio": Variable("the run's mean over the reference's", "1"),
+    "scores_fac2": Variable("share of the pairs that are positive and within a factor of two", "1"),
+    "scores_nmse": Variable("mean square difference, over the product of the two means", "1"),
+    "scores_correlation": Variable("Pearson's correlation of the pairs", "1"),
+    "scores_place": Variable("where the pairs are from: all receptors, or the innermost arc's maximum"),
+    "scores_hour_count": Variable("number of hours that the pairs are from", "1"),
+    **{
+        f"scores_minute_{name}": Variable(f"the same `{name}` of the replay's one-minute means", "1")
+        for name in ("n", "ratio", "fac2", "nmse", "correlation")
+    },
     # over (run, wind, arc)
     "wind": Variable("which hours are scored: calm or windy"),
     "score_hours": Variable("number of scored hours in which the run or the replay reached the arc", "1"),
@@ -157,3 +208,12 @@ for _axis, _direction in {"x": "along-wind", "y": "crosswind", "z": "vertical"}.
     _CASE |= _with_error(f"sigma_{_axis}", f"{_direction} standard deviation of the puff", "m", f"σ{_axis}")
 
 VARIABLES: dict[str, Variable] = _NIGHT | _CAMPAIGN | _CASE
+
+
+def with_unit(result: "xr.Dataset", unit: str) -> "xr.Dataset":
+    """A copy in which what is emitted has this unit instead of the table's grams."""
+    labelled = result.copy().assign_attrs(unit=unit)
+    for name, variable in labelled.variables.items():
+        if name in VARIABLES and (units := VARIABLES[str(name)].units or "").startswith("g "):
+            variable.attrs = variable.attrs | {"units": unit + units[1:]}
+    return labelled
