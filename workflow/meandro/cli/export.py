@@ -48,7 +48,7 @@ def main(arguments: Namespace) -> int:
         site.name,
         site.latitude,
         site.longitude,
-        site.utc_offset,
+        site.offset_on(hours[0].start),
         site.roughness_length,
         site.displacement_height,
     )
