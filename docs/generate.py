@@ -17,6 +17,7 @@ from meandro.results.variables import (
     dispersion,
     findings,
     pairs,
+    scalars,
     scalogram,
     sonic,
     wandering,
@@ -65,6 +66,10 @@ PARTS = {
     "Scales": columns_of("scales", wandering.SCALES),
     "The campaign": columns_of("campaign", wandering.CAMPAIGN),
     "Pairs": columns_of("pairs", pairs.VARIABLES),
+    "Scalars": columns_of("scalars", scalars.SCALARS),
+    "The scalars' curves": scalars.CURVES,
+    "The scalars in an episode": scalars.episode_columns("NAME"),
+    "Covariances": columns_of("covariances", scalars.COVARIANCES),
     "A night's traces": scalogram.VARIABLES,
     "Dispersion": dispersion.VARIABLES,
 }

@@ -202,3 +202,24 @@ def test_workers_keep_the_order_and_draw_few_items_ahead():
         assert next(numbers) < 10
         with pytest.raises(MeandroError, match="killed"):
             list(workers.map(os._exit, [1]))
+
+
+def test_a_config_gives_the_nights(meandro, rng, tmp_path):
+    days = [frame_of(rng, f"2019-10-0{day} 21:00", 5 * 3600).resample("1min").mean() for day in (1, 2, 3)]
+    pd.concat(days).to_csv(tmp_path / "minutes.csv")
+    config = tmp_path / "config.yaml"
+    config.write_text(
+        "data: {path: ., pattern: '*.csv'}\nnights: {start: '22:00', end: '01:00', first: 2019-10-02}"
+    )
+    for data, windows in ((None, 10), (tmp_path / "minutes.csv", 15)):
+        result = analyse(data, config=config, curves=False)
+        assert result.nights[["night", "calm_hours"]].values.tolist() == [
+            ["2019-10-02", 3],
+            ["2019-10-03", 3],
+        ]
+        assert (len(result.windows), result.campaign.windows.item()) == (windows, 6)
+    assert pd.read_csv(io.StringIO(meandro("fit", "--config", config).stdout)).start.nunique() == 10
+    after_midnight = analyse(days[0], config={"nights": {"start": "00:00", "end": "06:00"}}).nights
+    assert after_midnight[["night", "calm_hours"]].values.tolist() == [["2019-10-02", 2]]
+    with pytest.raises(MeandroError, match=r"nights\.start"):
+        analyse(days[0], config={"nights": {"start": "dusk"}})

@@ -26,7 +26,7 @@ from meandro.analysis.settings import (
 )
 from meandro.dispersion.night.settings import NightSettings
 from meandro.errors import MeandroError
-from meandro.settings import Settings, read_yaml, validate
+from meandro.settings import Duration, Settings, read_yaml, validate
 from meandro.sonic.limits import FIRST_YEAR
 from meandro.sonic.settings import LoggerClock, ReadOptions, standard_offset
 from meandro.tower import Tower
@@ -160,6 +160,10 @@ class Nights(Settings):
             raise ValueError(f"first ({self.first}) lies after last ({self.last})")
         return self
 
+    def include(self, evening: date) -> bool:
+        """Whether the night of this date lies from the first to the last."""
+        return (self.first or date.min) <= evening <= (self.last or date.max)
+
     @property
     def follow_the_sun(self) -> bool:
         return self.start == "sunset"
@@ -183,6 +187,10 @@ class Level(OneBearing):
     path: str | None = Field(None, description="Its own folder of raw files.")
     pattern: str | None = Field(None, description="The names of its own files.")
     columns: str | None = Field(None, description="Its own `data.columns`.")
+    scalars: dict[str, str] | None = Field(None, description="Its own `data.scalars`; {} for none.")
+    scalar_lags: dict[str, Duration] | None = Field(
+        None, description="Its own `data.scalar_lags`. A level with its own scalars takes none from `data`."
+    )
     north_offset: Angle | None = Field(None, description="Its own `rotation.north_offset` (degrees).")
     azimuth: Angle | None = Field(None, description="Its own `rotation.azimuth` (degrees).")
 
@@ -265,7 +273,10 @@ class Config(Settings):
         names = [level.name for level in self.levels_in_use()]
         if len({name.lower() for name in names}) < len(names):
             raise ValueError("each of `levels` needs a name of its own")
-        if len({self.data_of(level) for level in self.levels}) < len(self.levels):
+        without_scalars = (
+            level.model_copy(update={"scalars": {}, "scalar_lags": {}}) for level in self.levels
+        )
+        if len({*map(self.data_of, without_scalars)}) < len(self.levels):
             raise ValueError("two of `levels` read the same data. Give each its own sonic, path or columns")
         for name in (self.dispersion.level, *(entry.level for entry in (*self.changes, *self.exclude))):
             if name is not None and name not in names:
@@ -296,6 +307,8 @@ class Config(Settings):
     def data_of(self, level: Level) -> Data:
         """Where a level's files are, and how they are read."""
         own = level.model_dump(include=set(Data.model_fields), exclude_none=True)
+        if level.scalars is not None:  # another analyser, behind another tube
+            own.setdefault("scalar_lags", {})
         return validate(Data, self.data.model_dump() | own, f"level {level.name}")
 
     def analysis(self, level: Level, during: tuple[datetime, datetime] | None = None) -> AnalysisSettings:

@@ -10,7 +10,7 @@ import xarray as xr
 from meandro import MeandroError
 from meandro.notebook.frames import Frame
 from meandro.results.account import Account
-from meandro.sonic.settings import LoggerClock
+from meandro.sonic.settings import LoggerClock, ReadOptions
 
 PER_METRE_PER_SECOND = {"m/s": 1, "cm/s": 100, "km/h": 3.6, "knots": 3600 / 1852}
 FROM_KELVIN = {"K": (1, 0), "degC": (1, -273.15), "degF": (1.8, -459.67), "": (1, -273.15)}
@@ -22,8 +22,8 @@ def true_wind(rng, step="100ms", rows=1500, start="2019-10-01 21:00"):
     return pd.DataFrame(values, times, ["u", "v", "w", "ts"])
 
 
-def in_memory(data, make=None, **clock):
-    frame = Frame(data, LoggerClock(**clock), make)
+def in_memory(data, make=None, scalars=(), **clock):
+    frame = Frame(data, LoggerClock(**clock), ReadOptions(make=make, scalars=scalars))
     return frame.read(frame.spans[0].start, datetime(2100, 1, 1))[0]
 
 
@@ -50,9 +50,12 @@ def test_the_same_table_reads_the_same_in_a_file_and_in_memory(seed, read):
     truth = truth[rng.random(len(truth)) >= rng.choice([0, 0.05, 0.5])]
     truth = truth.drop(truth.index[300 : 300 + rng.choice([0, 200])])
     truth.iloc[rng.integers(1, len(truth) - 1, 10)] = np.nan
+    scalars = {"gas": "CO2"} if seed % 2 else {}
+    truth = truth.assign(gas=18 + truth.w) if scalars else truth
     rows = np.arange(len(truth))
     order = [rows, rows[::-1], np.roll(rows, 100), rng.permutation(rows)][rng.integers(4)]
     columns, make = written(truth.iloc[order], rng)
+    columns |= {"CO2": (truth.gas.iloc[order], "mmol/m^3")} if scalars else {}
     names = rng.permutation([*columns]).tolist()
     times = truth.index[order]
     frame = pd.DataFrame(
@@ -65,12 +68,13 @@ def test_the_same_table_reads_the_same_in_a_file_and_in_memory(seed, read):
     )
     untouched = frame.copy()
 
-    from_file = read(frame.to_csv(), make=make)
+    from_file = read(frame.to_csv(), make=make, scalars=scalars)
     found = from_file.dataset.to_dataframe().dropna()
     np.testing.assert_array_equal(found.index, truth.dropna().index)
     np.testing.assert_allclose(found, truth.dropna(), atol=1e-9)
     for data in (frame, frame.reset_index(), dataset):
-        record = in_memory(data, make)
+        record = in_memory(data, make, scalars)
+        assert [record[name].units for name in scalars] == ["mmol/m^3"] * len(scalars)
         xr.testing.assert_allclose(record, from_file.dataset, rtol=0, atol=1e-9)
         assert record.rate_hz == from_file.dataset.rate_hz
         assert Account.of(record.attrs).north_offset() == from_file.account.north_offset()

@@ -56,7 +56,7 @@ def test_a_wrong_name_is_refused_with_the_columns_of_the_file(tmp_path):
     with pytest.raises(MeandroError, match=r"(?s)a.csv has no one column named CH4.*u, v, w, ts, CO2"):
         meandro.read(path, scalars={"ch4": "CH4"})
     for options, cause in (
-        ({"scalars": {"w": "CO2"}}, "reader's own name"),
+        ({"scalars": {"w": "CO2"}}, "meandro's own"),
         ({"scalars": ["a=CO2", "a=ts"]}, "twice"),
         ({"scalars": {"../a": "CO2"}}, "plain letters"),
         ({"scalars": ["CO2"], "scalar_lags": {"h2o": 1}}, "none of the scalars"),

@@ -10,6 +10,7 @@ from scipy.special import bdtrc
 
 from meandro.analysis.fitting.composites import campaign_composites
 from meandro.analysis.night import usual_height
+from meandro.analysis.scalars import cospectra, covariances_by_class
 from meandro.analysis.wandering import is_calm, scales_by_class, totals, wandering_by_class
 from meandro.results.clocks import utc_offset_of, with_clocks
 from meandro.results.significance import SIGNIFICANT
@@ -25,6 +26,8 @@ _NO_PAIRS: Mapping[str, xr.Dataset] = MappingProxyType({})
 def summary(fits: xr.Dataset, night: str) -> xr.Dataset:
     """All that a campaign needs of a night: its rows, each with the night's name, and few curves."""
     names = {name: (table, np.full(fits.sizes[table], night)) for table, name in _TABLES.items()}
+    if "scalars" in fits.dims:
+        names["scalars_night"] = ("scalars", np.full(fits.sizes["scalars"], night))
     return fits.drop_dims(set(DETAIL_DIMENSIONS) - {"scale"}, errors="ignore").assign(names)
 
 
@@ -35,11 +38,18 @@ def join_nights(nights: Sequence[xr.Dataset], pairs: Mapping[str, xr.Dataset] = 
 
 
 def join_rows(nights: Sequence[xr.Dataset], pairs: Mapping[str, xr.Dataset] = _NO_PAIRS) -> xr.Dataset:
-    """The summaries' windows, nights and episodes, and each night's `pairs`."""
-    tables = [
-        join([night.drop_dims(_TABLES.keys() - {table}) for night in nights], table) for table in _TABLES
-    ]
+    """The summaries' windows, nights, episodes and scalars, and each night's `pairs`."""
+
+    def joined_table(table: str) -> xr.Dataset:
+        others = {*_TABLES, "scalars"} - {table}
+        return join(
+            [night.drop_dims(others, errors="ignore") for night in nights if table in night.dims], table
+        )
+
+    tables = [*map(joined_table, _TABLES)]
     tables[1:] = map(_without_curves, tables[1:])
+    if any("scalars" in night.dims for night in nights):
+        tables.append(joined_table("scalars").reindex(scale=tables[0].scale))
     if pairs:
         named = [
             table.assign(pairs_night=("pairs", np.full(table.sizes["pairs"], night)))
@@ -58,15 +68,18 @@ def with_composites(rows: xr.Dataset) -> xr.Dataset:
 
 
 def level_tables(rows: xr.Dataset) -> xr.Dataset:
-    """The tables `wandering`, `scales` and `campaign`, from what `join_rows` gives."""
+    """The tables `wandering`, `scales`, `campaign` and any `covariances`, from what `join_rows` gives."""
     searched = np.unique(rows.nights_level.values[~np.isnan(rows.nights_p_value.values)]).size
     return _by_level(
         rows,
-        lambda own: {
-            "wandering": wandering_by_class(own),
-            "scales": scales_by_class(own),
-            "campaign": _campaign_row(own, searched),
-        },
+        lambda own: (
+            {
+                "wandering": wandering_by_class(own),
+                "scales": scales_by_class(own, cospectra(own)),
+                "campaign": _campaign_row(own, searched),
+            }
+            | ({"covariances": covariances_by_class(own)} if "scalars" in own.dims else {})
+        ),
     )
 
 
@@ -79,6 +92,8 @@ def _by_level(rows: xr.Dataset, make: Callable[[xr.Dataset], dict[str, dict[str,
             nights=rows.nights_level.values == level,
             episodes=rows.episodes_level.values == level,
         )
+        if "scalars" in rows.dims:
+            own = own.isel(scalars=rows.scalars_level.values == level)
         height = usual_height(own.height.values, own.status.values == "ok")
         for table, columns in make(own).items():
             size = columns["windows"].size

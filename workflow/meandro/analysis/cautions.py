@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from meandro.analysis.history import STRADDLES
+from meandro.analysis.scalars import mixed_units
 from meandro.analysis.turbulence.rotation import NO_PLANE
 
 _SUNLIT_FLUX = 0.02  # K m/s, about 25 W/m²
@@ -39,7 +40,7 @@ _EXCLUDED = "Check the periods under `exclude`, and the warnings about copied fi
 
 def cautions(campaign: xr.Dataset) -> list[str]:
     """Sentences on the joined nights, each with what to do."""
-    return [*wrong_clock(campaign), *all_rejected(campaign)]
+    return [*wrong_clock(campaign), *all_rejected(campaign), *mixed_units(campaign)]
 
 
 def wrong_clock(campaign: xr.Dataset) -> list[str]:

@@ -14,13 +14,14 @@ from meandro.analysis.evidence.scalogram import night_curves
 from meandro.analysis.fitting.all_windows import fit_windows
 from meandro.analysis.fitting.composites import composite_row
 from meandro.analysis.history import heights_at
+from meandro.analysis.scalars import fit_scalars, scalars_table, swing_columns
 from meandro.analysis.settings import AnalysisSettings
 from meandro.analysis.turbulence import spectra
 from meandro.analysis.turbulence.one_window import COMPONENTS, block_edges, measure, minute_edges
 from meandro.analysis.turbulence.rotation import Plane
 from meandro.analysis.turbulence.trace import Trace, screened_trace
 from meandro.analysis.wandering import is_calm, totals
-from meandro.analysis.windows import Clock, cut, sampling_rate
+from meandro.analysis.windows import Clock, cut, sampling_rate, scalar_units
 from meandro.arrays import BoolArray, FloatArray
 from meandro.results.account import Account
 from meandro.results.clocks import utc_offset_of, with_clocks
@@ -74,6 +75,8 @@ def measure_night(
         "end": (("window",), start_times + np.timedelta64(timedelta(seconds=windows.length))),
         "start_utc": (("window",), start_times - lead),
     }
+    if of_scalars := [own for row in rows for own in row.pop("scalars")]:
+        variables |= scalars_table(of_scalars, start_times, scalar_units(record))
     for name in rows[0]:
         dimensions = ("window", *_CURVES.get(name.split("_")[0], ()))
         variables[name] = (dimensions, np.array([row[name] for row in rows])[: len(starts)])
@@ -112,6 +115,8 @@ def fit_night(
     """
     fit, heights = settings.fit, heights_at(measured.start.values, settings)
     fits = fit_windows(measured, fit, heights - settings.displacement_height)
+    if "scalars" in fits.dims:
+        fits = fits.assign(fit_scalars(measured))
     fits["wandering"] = ("window", is_calm(fits) & (fits.direction_range.values > fit.wandering_limit))
     fits = _with_night(fits, is_calm(fits) & at_night, fit.low_wind)
     if curves:
@@ -149,7 +154,11 @@ def _with_night(fits: xr.Dataset, calm: BoolArray, low_wind: float) -> xr.Datase
         row = composite_row(fits, members, episode.components)
         row = row.rename({name: f"faf_{name}" for name in ("period", "period_low", "period_high")})
         own = {"start": start, "end": end, "components": " ".join(episode.components)}
-        rows.append(row.assign(asdict(episode) | own))
+        columns = asdict(episode) | own
+        del columns["scalar_swings"]
+        rows.append(row.assign(columns))
+    for at, scalar in enumerate(trace.scalars):
+        fits = fits.assign(swing_columns(scalar, [episode.scalar_swings[at] for episode in found.episodes]))
     return fits.assign(
         {"confirmed": (("window", "component"), confirmed)}
         | _table("nights", [night])
@@ -171,12 +180,14 @@ def _table(table: str, rows: list[xr.Dataset]) -> dict[str, xr.Variable]:
 
 
 def with_level(fits: xr.Dataset, level: str, heights: FloatArray) -> xr.Dataset:
-    """Label a night's windows, whose `heights` (m) are given, its own row and its episodes."""
+    """Label a night's windows, whose `heights` (m) are given, its own row, its episodes and its scalars."""
     starts, usable = fits.start.values, fits.status.values == "ok"
     during = [
         usable & (starts < end) & (fits.end.values > start)
         for start, end in zip(fits.episodes_start.values, fits.episodes_end.values, strict=True)
     ]
+    if "scalars" in fits.dims:
+        fits = fits.assign(_labels("scalars", level, heights.repeat(fits.sizes["scalar"]).tolist()))
     return fits.assign(
         {"level": ("window", np.full(heights.size, level)), "height": ("window", heights)}
         | _labels("nights", level, [usual_height(heights, usable)])

@@ -1,7 +1,7 @@
 """Which windows wandered, and what that adds up to over a night, a campaign or a class of windows."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise, product
 from typing import Any
 
@@ -53,24 +53,26 @@ def wandering_by_class(windows: xr.Dataset) -> dict[str, np.ndarray]:
     rows = [
         label
         | {"windows": members.sum(), "wind_speed": windows.wind_speed.values[members].mean()}
-        | _quartiles(windows.sigma_slow.values[members], "sigma_slow_")
-        | _quartiles(windows.direction_range.values[members], "direction_range_")
+        | quartiles(windows.sigma_slow.values[members], "sigma_slow_")
+        | quartiles(windows.direction_range.values[members], "direction_range_")
         | {"share": windows.wandering.values[members].mean()}
         for label, members in _classes(windows, _WIND_SPEEDS)
     ]
-    return _columns(rows, list(WANDERING))
+    return as_columns(rows, list(WANDERING))
 
 
-def scales_by_class(windows: xr.Dataset) -> dict[str, np.ndarray]:
-    """The columns of the table `scales`. What no window of a class measured has no row."""
-    rows = []
-    for (label, members), quantity in product(_classes(windows, _WIND_SPEEDS_OF_SCALES), MULTIRESOLUTION):
-        spectra = windows[f"mrd_{quantity}"].values[members]
-        for scale, values in zip(windows.scale.values, spectra.T, strict=True):
+def scales_by_class(windows: xr.Dataset, of_scalars: Mapping[str, FloatArray] = {}) -> dict[str, np.ndarray]:
+    """The columns of the table `scales`. What no window of a class measured has no row.
+
+    `of_scalars` are further cospectra, over (window, scale).
+    """
+    rows, spectra = [], {name: windows[f"mrd_{name}"].values for name in MULTIRESOLUTION} | dict(of_scalars)
+    for (label, members), quantity in product(_classes(windows, _WIND_SPEEDS_OF_SCALES), spectra):
+        for scale, values in zip(windows.scale.values, spectra[quantity][members].T, strict=True):
             if count := np.count_nonzero(~np.isnan(values)):
                 own = {"windows": count, "quantity": quantity, "scale": scale}
-                rows.append(label | own | _quartiles(values))
-    return _columns(rows, list(SCALES))
+                rows.append(label | own | quartiles(values))
+    return as_columns(rows, list(SCALES))
 
 
 def _classes(windows: xr.Dataset, speeds: Sequence[float]) -> Iterator[tuple[dict[str, object], BoolArray]]:
@@ -87,7 +89,8 @@ def _classes(windows: xr.Dataset, speeds: Sequence[float]) -> Iterator[tuple[dic
                 yield {"by": by, "low": low, "high": high}, members
 
 
-def _quartiles(values: FloatArray, prefix: str = "") -> dict[str, object]:
+def quartiles(values: FloatArray, prefix: str = "") -> dict[str, object]:
+    """The median and, of enough values, the quartiles, as columns whose names begin with `prefix`."""
     known = values[~np.isnan(values)]
     lower, median, upper = np.quantile(known, [0.25, 0.5, 0.75]) if known.size else np.full(3, np.nan)
     if known.size < _FEWEST_FOR_QUARTILES:
@@ -95,10 +98,12 @@ def _quartiles(values: FloatArray, prefix: str = "") -> dict[str, object]:
     return {f"{prefix}median": median, f"{prefix}lower_quartile": lower, f"{prefix}upper_quartile": upper}
 
 
-def _columns(rows: Sequence[dict[str, object]], names: Sequence[str]) -> dict[str, np.ndarray]:
+def as_columns(
+    rows: Sequence[dict[str, object]], names: Sequence[str], kinds: Mapping[str, type] = _KINDS
+) -> dict[str, np.ndarray]:
     """A table with no rows still has its columns. The level's are not yet among them."""
     return {
-        name: np.array([row[name] for row in rows], dtype=_KINDS.get(name, float))
+        name: np.array([row[name] for row in rows], dtype=kinds.get(name, float))
         for name in names
         if name not in ("level", "height")
     }

@@ -11,6 +11,7 @@ import xarray as xr
 from meandro.analysis.settings import SCALARS, WindowSettings
 from meandro.arrays import BoolArray, FloatArray, IntArray
 from meandro.errors import MeandroError
+from meandro.results.variables.sonic import SCALAR_COLUMN
 
 WIND = ("u", "v", "w")
 
@@ -109,7 +110,7 @@ def block_means(values: np.ndarray, blocks: int | IntArray) -> np.ndarray:
 class Samples:
     """A window's channels by name, with NaN wherever the record has nothing.
 
-    They are u, v and, if the window has any, w (m/s), and each of `SCALARS`.
+    They are u, v and, if the window has any, w (m/s), each of `SCALARS`, and the user's scalars.
     """
 
     channels: Mapping[str, FloatArray]
@@ -122,6 +123,11 @@ class Samples:
     def axes(self) -> tuple[str, ...]:
         """The names of the wind's components."""
         return tuple(name for name in WIND if name in self.channels)
+
+    @property
+    def scalars(self) -> tuple[str, ...]:
+        """The names of the user's scalars."""
+        return tuple(name for name in self.channels if name not in (*WIND, *SCALARS))
 
     @property
     def of_a_station(self) -> bool:
@@ -151,6 +157,12 @@ def sampling_rate(record: xr.Dataset) -> float:
     return rate
 
 
+def scalar_units(record: xr.Dataset) -> dict[str, str]:
+    """The unit of each of the user's scalars in a record."""
+    attrs = {str(name): variable.attrs for name, variable in record.variables.items()}
+    return {name: own.get("units", "") for name, own in attrs.items() if SCALAR_COLUMN in own}
+
+
 def cut(
     record: xr.Dataset,
     rate: float,
@@ -170,7 +182,7 @@ def cut(
     clock = Clock(rate, length, max(first - lead, 0) / rate)
     count = int(clock.samples_before(np.array(length)))
     low, high = max(first, 0), min(first + count, size)
-    channels = {name: np.full(count, np.nan) for name in (*WIND, *SCALARS)}
+    channels = {name: np.full(count, np.nan) for name in (*WIND, *SCALARS, *scalar_units(record))}
     for name, values in channels.items():
         if low < high and name in record.variables:
             values[low - first : high - first] = record.variables[name][low:high].values

@@ -14,6 +14,7 @@ from meandro.notebook.inputs import KEYS, checked_inputs
 from meandro.notebook.result import Analysis
 from meandro.process import usable_workers
 from meandro.results.tables import as_csv
+from meandro.results.variables.scalars import UNCORRECTED
 from meandro.results.whole_files import write_text
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
@@ -37,6 +38,8 @@ def main(arguments: Namespace) -> int:
     say_each("warning", result.faults)
     if result.simulated:
         say("note: these data are simulated.")
+    if "scalars" in result.rows.dims:
+        say(f"note on the scalars: {UNCORRECTED}")
     _put_out(result, arguments.output)
     say_each("warning", result.rejections)  # last, where it is seen
     for level, path in plots.items():

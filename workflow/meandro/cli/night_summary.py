@@ -25,6 +25,8 @@ def each_level(fits: xr.Dataset) -> Iterator[tuple[str, xr.Dataset]]:
             nights=fits.nights_level.values == level,
             episodes=fits.episodes_level.values == level,
         )
+        if "scalars" in fits.dims:
+            own = own.isel(scalars=fits.scalars_level.values == level)
         yield f"Level {level}, at {own.height.values[0]:g} m" * (len(levels) > 1), own
 
 
@@ -43,7 +45,7 @@ def pairs(fits: xr.Dataset) -> Iterator[str]:
 
 def findings(fits: xr.Dataset) -> Iterator[str]:
     """A few lines for each night, and two for each of its episodes."""
-    episodes = stored_table(fits, "episodes")
+    episodes, scalars = stored_table(fits, "episodes"), stored_table(fits, "scalars").scalar.unique()
     for night in stored_table(fits, "nights").itertuples():
         yield f"{night.night}: {_wandering(night)}."
         if math.isnan(night.p_value):
@@ -55,7 +57,8 @@ def findings(fits: xr.Dataset) -> Iterator[str]:
         if night.smoothing:
             yield f"  The search allowed for {night.smoothing}."
         for each in episodes[episodes.night == night.night].itertuples():
-            swinging = " and ".join([*each.components.split(), *["Ts"] * each.ts_swings])
+            gases = [name for name in scalars if fits[f"episodes_{name}_swings"].values[each.Index] == 1]
+            swinging = " and ".join([*each.components.split(), *["Ts"] * each.ts_swings, *gases])
             period, low, high = (number(x, ".0f") for x in (each.period, each.period_low, each.period_high))
             when = f"{each.start:%H:%M} to {each.end:%H:%M}"
             yield f"  {when} in {swinging}: period {period} s ({low} to {high}),"

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import partial
 from itertools import groupby
 from typing import Any
@@ -15,20 +15,22 @@ from meandro.analysis.campaign import join_rows, summary
 from meandro.analysis.cautions import all_rejected
 from meandro.analysis.evidence.pairs import pair_levels
 from meandro.analysis.night import fit_night, measure_night
+from meandro.analysis.scalars import mixed_units
 from meandro.analysis.settings import AnalysisSettings, WindowSettings
 from meandro.analysis.turbulence.one_window import FEWEST_BLOCKS
 from meandro.analysis.turbulence.planar import fit_plane, wind_means
 from meandro.analysis.turbulence.rotation import Plane
 from meandro.analysis.windows import window_starts
 from meandro.arrays import BoolArray
-from meandro.config import Location
+from meandro.config import Location, Nights
+from meandro.errors import MeandroError
 from meandro.notebook.frames import Frame
 from meandro.notebook.inputs import ConfigLike, Data, Inputs, checked_inputs
 from meandro.notebook.result import Analysis, Detail
 from meandro.notebook.workers import Workers
 from meandro.process import usable_cores
 from meandro.project.indexes import FileSet, index_levels, require_samples
-from meandro.project.nights import DAY, darkness, noon_of
+from meandro.project.nights import DAY, night_of, noon_of
 from meandro.results.account import Account
 from meandro.sonic.catalogue.entries import Span
 from meandro.sonic.record import read_selections
@@ -56,18 +58,18 @@ def analyse(
     """Measure and fit every window, and search each night for periodic episodes.
 
     `data` is a raw file, a folder or a list of them; a Dataset from `read`; or a DataFrame over time with
-    u and v, or speed and direction, and perhaps w and ts (m/s, degrees, K or °C).
+    u and v, or speed and direction, and perhaps w and ts. Its names and units are read as a file's are.
 
     The options are the flags of `meandro fit`: window, step, detrend, split, rotation, despike, height,
     displacement_height, latitude, longitude, utc_offset, timezone, azimuth, north_offset, low_wind,
     wandering_limit, C0, beta, temperature, and those of `read`. For several levels give lists, as in
-    sonic=["2m", "4m"], height=[2, 4].
+    sonic=["2m", "4m"], height=[2, 4]. For gases give scalars={"co2": "LI7500_CO2"}, or a list of columns.
 
     A night runs from sunset to sunrise if the place and the clock are known, and else from noon to noon.
     Windows by day are then fitted too, but count in no night, episode or campaign.
 
     `config` is a project's folder, its config file, or a dict with that file's sections. It gives all
-    settings, the levels and their history, and the data if none is given. The options win over it.
+    settings, the nights, the levels and their history, and the data if none is given. The options win.
 
     With `curves=False` only the tables are kept, and a long campaign needs little memory.
     """
@@ -86,11 +88,11 @@ def analyse_inputs(inputs: Inputs, *, curves: bool, processes: int = 1) -> Analy
         if sum(path.stat().st_size for path in paths if path.is_file()) > _SLOW_TO_READ:
             workers.start(1)
         source = (
-            _Files(inputs.files, clock) if inputs.record is None else Frame(inputs.record, clock, inputs.make)
+            _Files(inputs.files, clock)
+            if inputs.record is None
+            else Frame(inputs.record, clock, inputs.options)
         )
-        days = list(_days(source.spans, levels[0].windows, inputs.location))
-        if not any(day.at_night.any() for day in days):  # a record of daylight alone is taken whole
-            days = list(_days(source.spans, levels[0].windows, Location()))
+        days, of_nights = _days_to_analyse(source.spans, inputs)
         planes = _planes(source, days, levels)
 
         def measure(day: _Day) -> tuple[_Day, list[xr.Dataset]]:
@@ -115,8 +117,15 @@ def analyse_inputs(inputs: Inputs, *, curves: bool, processes: int = 1) -> Analy
         rows,
         np.concatenate([day.at_night for day in days for _ in levels]),
         details,
-        assumed=[*inputs.assumed, *dict.fromkeys(text for account in accounts for text in account.assumed)],
-        faults=[*dict.fromkeys(sentence for account in accounts for sentence in account.warnings)],
+        assumed=[
+            *inputs.assumed,
+            *of_nights,
+            *dict.fromkeys(text for account in accounts for text in account.assumed),
+        ],
+        faults=[
+            *dict.fromkeys(sentence for account in accounts for sentence in account.warnings),
+            *mixed_units(rows),
+        ],
         rejections=all_rejected(rows, _shorter_window(source.spans, rate, levels[0])),
         unreadable=source.unreadable,
         simulated=any(account.is_simulated for account in accounts),
@@ -146,18 +155,41 @@ def _fit(
     return [fit_night(windows, level, at_night=day.at_night, curves=curves) for windows, level in both]
 
 
-def _days(spans: Sequence[Span], windows: WindowSettings, location: Location) -> Iterator[_Day]:
-    """Under the midnight sun, a day's night is empty."""
+def _days_to_analyse(spans: Sequence[Span], inputs: Inputs) -> tuple[list[_Day], list[str]]:
+    """The days, and what had to be assumed of their nights."""
+    windows, nights = inputs.levels[0].windows, inputs.nights
+    days = list(_days(spans, windows, nights, inputs.location))
+    if inputs.is_whole_project:
+        days = [day for day in days if nights.include(date.fromisoformat(day.evening))]
+        if not days:
+            raise MeandroError("The files hold no night from `nights.first` to `nights.last`. Check those.")
+    if any(day.at_night.any() for day in days):
+        return days, []
+    whole = "The record lies in none of the nights, so it was taken whole, from noon to noon."
+    return list(_days(spans, windows, Nights(), Location())), [whole]
+
+
+def _days(
+    spans: Sequence[Span], windows: WindowSettings, nights: Nights, location: Location
+) -> Iterator[_Day]:
+    """A day's night is empty under the midnight sun, and outside `nights.first` and `nights.last`."""
     noon = noon_of(location, min((span.start for span in spans), default=datetime.now()))
     length = timedelta(seconds=windows.length)
-    # A window belongs where its middle lies, as in a project; with no sun to follow, where it begins.
-    anchor = length / 2 if location.is_located else timedelta()
+    if not nights.follow_the_sun:  # A day then begins midway between two nights.
+        first, last = (timedelta(hours=int(at[:2]), minutes=int(at[3:])) for at in (nights.start, nights.end))
+        noon = first - (first - last) % DAY / 2
+    are_known = location.is_located or not nights.follow_the_sun
+    # A window belongs where its middle lies, as in a project; with no night to follow, where it begins.
+    anchor = length / 2 if are_known else timedelta()
     every = sorted({start for span in spans for start in window_starts(span.start, span.end, windows)})
     for evening, group in groupby(every, key=lambda start: (start + anchor - noon).date()):
         starts, dusk = list(group), datetime.combine(evening, time()) + noon
         dawn, begin, end = dusk + DAY, starts[0], starts[-1] + length
-        if location.is_located:
-            dusk, dawn = darkness(evening, location) or (dusk, dusk)
+        if not nights.include(evening):
+            dawn = dusk
+        elif are_known:
+            night = night_of(evening, nights, location)
+            dusk, dawn = (night.start, night.end) if night else (dusk, dusk)
         # Some of the night's samples may lie in a window of another day.
         early = any(span.start < begin and dusk < span.end for span in spans)
         late = any(span.start < dawn and end < span.end for span in spans)

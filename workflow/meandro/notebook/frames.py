@@ -11,6 +11,7 @@ import xarray as xr
 
 from meandro.errors import MeandroError
 from meandro.results.account import Account, Exclusion
+from meandro.results.variables.sonic import SCALAR_COLUMN
 from meandro.sonic.catalogue.entries import Span
 from meandro.sonic.catalogue.index import index_rows
 from meandro.sonic.formats import dataframe
@@ -24,9 +25,13 @@ _FILE_FLAG = r"--(columns|rate|sonic|diagnostic|wind-unit|ts-unit)\b"
 class Frame:
     """One sonic's record."""
 
-    def __init__(self, data: pd.DataFrame | xr.Dataset, clock: LoggerClock, make: str | None = None) -> None:
+    def __init__(
+        self, data: pd.DataFrame | xr.Dataset, clock: LoggerClock, options: ReadOptions | None = None
+    ) -> None:
         earlier = Account.of(data.attrs)
-        options = ReadOptions.model_validate({"make": None if earlier.make == "compass" else make})
+        options = _with_own_scalars(options or ReadOptions(), data)
+        if earlier.make == "compass":
+            options = options.model_copy(update={"make": None})
         self._index = index_rows("The record", partial(dataframe.read, data), options, clock)
         if not self._index.files:
             raise MeandroError(_for_memory(self._index.unreadable[0].error))
@@ -40,6 +45,19 @@ class Frame:
         """The record from `start` up to `end`."""
         record = read_selection(self._index.select(start, end))
         return [record.assign_attrs(account=_joined(self._earlier, Account.of(record.attrs)))]
+
+
+def _with_own_scalars(options: ReadOptions, data: pd.DataFrame | xr.Dataset) -> ReadOptions:
+    """What `meandro.read` has read as a scalar stays one, under its new name, and loses its lag only once."""
+    variables = data.data_vars.items() if isinstance(data, xr.Dataset) else ()
+    read = {str(name): variable.attrs for name, variable in variables if SCALAR_COLUMN in variable.attrs}
+    scalars, lags = dict(options.scalars) or {name: name for name in read}, dict(options.scalar_lags)
+    for name, column in scalars.items():
+        if name in read and column == read[name][SCALAR_COLUMN]:
+            scalars[name] = column = name
+        if name in lags and column in read:
+            lags[name] -= read[column].get("lag", 0)
+    return options.model_copy(update={"scalars": scalars, "scalar_lags": lags})
 
 
 def _on_clock(account: Account, offset: float | None) -> Account:

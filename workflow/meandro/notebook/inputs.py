@@ -14,14 +14,14 @@ import pandas as pd
 import xarray as xr
 
 from meandro.analysis.settings import AnalysisSettings
-from meandro.config import Config, Level, Location, load_config
+from meandro.config import Config, Level, Location, Nights, load_config
 from meandro.errors import MeandroError
 from meandro.flags import flag, levels_from, settings_from
 from meandro.project import layout
 from meandro.project.config_text import assumptions
 from meandro.project.indexes import FileSet
 from meandro.project.raw import list_raw_files, require_raw_files
-from meandro.settings import Settings, validate
+from meandro.settings import Settings, read_yaml, validate
 from meandro.sonic.catalogue.folders import find_files
 from meandro.sonic.catalogue.index import build_index
 from meandro.sonic.record import PathLike
@@ -49,8 +49,12 @@ KEYS = {
 }
 _OF_A_LEVEL = ("sonic", "height", "azimuth", "north_offset")
 _OF_SCALARS = ("scalars", "scalar_lags")
-# Every window is fitted, so the config's `nights` do not count, and need no coordinates.
+# Here nights that follow the sun may lack a place, so the config's `nights` are checked by themselves.
 _ANY_TIME = {"nights": {"start": "12:00", "end": "12:00"}}
+
+
+class _OnlyNights(Settings):
+    nights: Nights
 
 
 @dataclass(frozen=True)
@@ -59,9 +63,11 @@ class Inputs:
 
     levels: Sequence[AnalysisSettings]
     location: Location
+    nights: Nights
     files: Sequence[FileSet] = ()
     record: xr.Dataset | pd.DataFrame | None = None
-    make: str | None = None  # of the sonic of the `record`, as its option spells it
+    options: ReadOptions | None = None  # of the `record`
+    is_whole_project: bool = False  # the config named the files
     assumed: Sequence[str] = ()  # by the config
 
 
@@ -70,6 +76,7 @@ def checked_inputs(data: Data | None, given_config: ConfigLike | None, options: 
     _refuse_unknown(options)
     options = {name: _plain(name, value) for name, value in options.items() if value is not None}
     config, project, text = _loaded(given_config)
+    nights = _nights_of(given_config)
     states_height = "height" in config.site.model_fields_set
     of_a_level = {name: options.pop(name) for name in _OF_A_LEVEL if name in options}
     if config.levels and of_a_level:
@@ -101,13 +108,17 @@ def checked_inputs(data: Data | None, given_config: ConfigLike | None, options: 
     settings = [each if has_height else each.model_copy(update={"height": None}) for each in settings]
     assumed = assumptions(config, text)[""] if has_height and text else []
     if record is not None:
-        return Inputs(settings, config.site, record=record, make=config.data.make, assumed=assumed)
+        own = config.data_of(config.levels_in_use()[0]).model_dump(include={"make", *_OF_SCALARS})
+        return Inputs(
+            settings, config.site, nights, record=record, options=ReadOptions(**own), assumed=assumed
+        )
     files = _files_of_levels(config, paths, project)
     if paths is None:
         empty = (level.level for level, own in zip(settings, files, strict=True) if not own.paths)
         assumed = [*assumed, *(f"Level {name} has no raw files, and was left out." for name in empty)]
     read = [(level, own) for level, own in zip(settings, files, strict=True) if own.paths]
-    return Inputs([level for level, _ in read], config.site, [own for _, own in read], assumed=assumed)
+    settings, files = [level for level, _ in read], [own for _, own in read]
+    return Inputs(settings, config.site, nights, files, is_whole_project=data is None, assumed=assumed)
 
 
 def _refuse_unknown(options: Iterable[str]) -> None:
@@ -122,7 +133,7 @@ def _refuse_reading_options(config: Config, options: Iterable[str]) -> None:
     if len(config.levels) > 1:
         raise MeandroError("The config has several `levels`, but this is one record. Give files instead.")
     for name in options:
-        if KEYS[name][0] == "data" and name != "make":
+        if KEYS[name][0] == "data" and name not in ("make", *_OF_SCALARS):
             raise MeandroError(
                 f"`{name}` says how files are read, but this record is in memory. Leave it out."
             )
@@ -141,13 +152,25 @@ def _loaded(given: ConfigLike | None) -> tuple[Config, Path, str]:
     """The config, the folder from which its paths count, and its file's text."""
     project, text = Path(), ""
     if isinstance(given, str | os.PathLike):
-        path = Path(given) / layout.CONFIG if Path(given).is_dir() else Path(given)
+        path = _config_file(given)
         config, folder = load_config(path, _ANY_TIME), path.absolute().parent
         project = folder.parent if folder.name == layout.CONFIG.parent.name else folder
         text = path.read_text(encoding="utf-8", errors="replace")
     else:
         config = validate(Config, {**(given or {}), **_ANY_TIME}, "config")
     return config, project, text
+
+
+def _config_file(given: PathLike) -> Path:
+    return Path(given) / layout.CONFIG if Path(given).is_dir() else Path(given)
+
+
+def _nights_of(given: ConfigLike | None) -> Nights:
+    if isinstance(given, str | os.PathLike):
+        source, (values, lines) = str(_config_file(given)), read_yaml(_config_file(given))
+    else:
+        source, values, lines = "config", dict(given or {}), {}
+    return validate(_OnlyNights, {"nights": values.get("nights") or {}}, source, lines).nights
 
 
 def _levels(

@@ -15,12 +15,21 @@ from meandro.arrays import BoolArray
 from meandro.errors import MeandroError
 from meandro.results.netcdf import describe
 from meandro.results.tables import fits_table, joined_table, stored_table, windows_table
-from meandro.results.variables import VARIABLES
+from meandro.results.variables.scalars import UNCORRECTED
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_OF_A_NIGHT = ("nights", "episodes", "composite_lag", "moment", "wavelet_moment", "wavelet_period")
+_OF_A_NIGHT = (
+    "nights",
+    "episodes",
+    "composite_lag",
+    "moment",
+    "wavelet_moment",
+    "wavelet_period",
+    "scalar",
+    "scalars",
+)
 _SHOWN = {
     "nights": [
         "night",
@@ -52,7 +61,7 @@ _SHOWN = {
 _MOST_ROWS, _MOST_MESSAGES = 14, 8
 _CONTENTS = (
     "Units are SI, and times are on the logger's clock. Tables: windows, fits, nights, episodes, composites, "
-    "spectra, wandering, scales, campaign, pairs. Also: curves, figures."
+    "spectra, wandering, scales, campaign, pairs, scalars, covariances. Also: curves, figures."
 )
 
 
@@ -67,7 +76,7 @@ class Detail:
     @property
     def windows(self) -> xr.Dataset:
         """The fits without what belongs to the night as a whole."""
-        return self.fits.drop_dims(_OF_A_NIGHT)
+        return self.fits.drop_dims(_OF_A_NIGHT, errors="ignore")
 
 
 def _table(name: str, source: str, description: str) -> cached_property[pd.DataFrame]:
@@ -109,13 +118,16 @@ class Analysis:
         """Each fit beside its window's columns, as `meandro fit` writes it."""
         return joined_table(self.rows)
 
-    nights = _table("nights", "rows", "A row for each night and level.")
+    nights = _table("nights", "_night_rows", "A row for each night and level.")
     episodes = _table("episodes", "rows", "A row for each episode.")
     composites = _table("composites", "_composites", "A row for each level, class, component and model.")
     spectra = _table("spectra", "_composites", "The mean spectra of the composites' classes.")
     wandering = _table("wandering", "_by_level", "How far the windows wandered, for each level and class.")
     scales = _table("scales", "_by_level", "The multiresolution spectra, for each level, class and quantity.")
     campaign = _table("campaign", "_by_level", "A row for each level: its totals and tests over all nights.")
+    pairs = _table("pairs", "rows", "A row for each window and pair of levels; none if there is one level.")
+    scalars = _table("scalars", "rows", f"A row for each window and scalar. {UNCORRECTED}")
+    covariances = _table("covariances", "_by_level", f"A row for each scalar and kind of hour. {UNCORRECTED}")
 
     @cached_property
     def _night_rows(self) -> xr.Dataset:
@@ -130,13 +142,6 @@ class Analysis:
     @cached_property
     def _by_level(self) -> xr.Dataset:
         return level_tables(self._night_rows)
-
-    @cached_property
-    def pairs(self) -> pd.DataFrame:
-        """A row for each window and pair of levels; none if there is one level."""
-        if "pairs" in self.rows.dims:
-            return stored_table(self.rows, "pairs")
-        return pd.DataFrame(columns=[name[6:] for name in VARIABLES if name.startswith("pairs_")])
 
     @cached_property
     def curves(self) -> xr.Dataset:

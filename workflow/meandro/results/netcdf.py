@@ -16,6 +16,7 @@ from meandro.arrays import FloatArray
 from meandro.errors import MeandroError
 from meandro.results.account import STORED_AS, Account, spelled_out
 from meandro.results.variables import VARIABLES
+from meandro.results.variables.scalars import OF_SCALAR
 from meandro.results.variables.sonic import CHANNELS, SCALAR_COLUMN
 from meandro.results.whole_files import replacing
 from meandro.version import __version__
@@ -31,7 +32,7 @@ def describe(dataset: xr.Dataset) -> xr.Dataset:
     """A copy whose variables carry the attributes of the table of variables. Their own ones win."""
     described = dataset.copy()
     for name, variable in described.variables.items():
-        if SCALAR_COLUMN in variable.attrs:  # The user named it, and the raw file gave its unit.
+        if variable.attrs.keys() & {SCALAR_COLUMN, OF_SCALAR}:  # The user named it, and it describes itself.
             continue
         entry = VARIABLES[str(name)]
         attrs: dict[str, Any] = {

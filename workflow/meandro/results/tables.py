@@ -12,10 +12,22 @@ import xarray as xr
 
 from meandro.results.flags import to_names
 from meandro.results.variables import VARIABLES
+from meandro.results.variables.scalars import OF_SCALAR, SCALARS
 
 # Each stored table's dimension. `wandering` is a variable of the windows, so no dimension can have that name.
 DIMENSIONS = {
-    name: name for name in ("nights", "episodes", "composites", "spectra", "scales", "campaign", "pairs")
+    name: name
+    for name in (
+        "nights",
+        "episodes",
+        "composites",
+        "spectra",
+        "scales",
+        "campaign",
+        "pairs",
+        "scalars",
+        "covariances",
+    )
 } | {"wandering": "wandering_class"}
 _OF_CONCENTRATIONS = {"scores": "comparison", "exceedances": "exceedance"}  # in concentrations.nc
 _ORIGIN = ("site", "start_utc", "level", "height")
@@ -57,22 +69,33 @@ def fits_table(fits: xr.Dataset, site: str | None = None) -> pd.DataFrame:
 
 
 def joined_table(fits: xr.Dataset) -> pd.DataFrame:
-    """Each fit beside its window's columns; a window with no fit keeps one row."""
+    """Each fit beside its window's columns, and then each scalar's. A window with no fit keeps one row."""
     joined = windows_table(fits).merge(fits_table(fits), how="left")
     last = WINDOW_COLUMNS[WINDOW_COLUMNS.index("start_utc") :]
-    return joined[[*joined.columns.drop(list(last)), *last]]
+    joined = joined[[*joined.columns.drop(list(last)), *last]]
+    for scalar, rows in stored_table(fits, "scalars").groupby("scalar", sort=False):
+        own = rows.set_index(["start", "level"]).drop(columns=["night", "scalar", "height"])
+        own = own.add_prefix(f"{scalar}_").reset_index()
+        joined = joined.merge(own, "left", ["start", "level"], suffixes=("", "_of_scalar"))
+    return joined
 
 
 def stored_table(results: xr.Dataset, table: str, site: str | None = None) -> pd.DataFrame:
-    """One of `DIMENSIONS`, or of the concentrations' tables."""
-    rows = ((DIMENSIONS | _OF_CONCENTRATIONS)[table],)
+    """One of `DIMENSIONS`, or of the concentrations' tables. One that the results lack has no rows."""
+    rows, prefix = ((DIMENSIONS | _OF_CONCENTRATIONS)[table],), f"{table}_"
+    if rows[0] not in results.dims:
+        names = [name.removeprefix(prefix) for name in VARIABLES if name.startswith(prefix)]
+        return pd.DataFrame(columns=[name for name in names if table != "scalars" or name in SCALARS])
     columns: dict[Hashable, object] = {
         name: each.values for name, each in results.variables.items() if each.dims == rows
     }
     columns |= {} if site is None else {f"{table}_site": site}
-    return pd.DataFrame(
-        {name.removeprefix(f"{table}_"): columns[name] for name in VARIABLES if name in columns}
-    )
+    frame = pd.DataFrame({name.removeprefix(prefix): columns[name] for name in VARIABLES if name in columns})
+    for name, each in results.variables.items():
+        if each.dims == rows and OF_SCALAR in each.attrs:
+            kind = "boolean" if str(name).endswith("_swings") else float
+            frame[str(name).removeprefix(prefix)] = pd.Series(each.values).astype(kind)
+    return _readable(frame) if table == "scalars" else frame
 
 
 def as_variables(rows: pd.DataFrame, table: str) -> xr.Dataset:

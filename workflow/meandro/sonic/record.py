@@ -82,9 +82,13 @@ def _record(selection: Selection, supply: Supply) -> xr.Dataset:
         excluded=assembly.excluded,
         repeats=[one for one in repeats if one.start < selection.end and one.end > selection.start],
     )
-    attrs = {name: {"long_name": one.long_name, "units": one.units} for name, one in CHANNELS.items()}
-    for name, column in selection.decoding.options.scalars.items():
-        attrs[name] = {"long_name": name, "units": assembly.units[name], SCALAR_COLUMN: column}
+    attrs: dict[str, dict[str, Any]] = {
+        name: {"long_name": one.long_name, "units": one.units} for name, one in CHANNELS.items()
+    }
+    options = selection.decoding.options
+    for name, column in options.scalars.items():
+        lag = options.scalar_lags.get(name, 0.0)
+        attrs[name] = {"long_name": name, "units": assembly.units[name], SCALAR_COLUMN: column, "lag": lag}
     return xr.Dataset(
         {name: ("time", values, attrs[name]) for name, values in assembly.values.items()},
         {"time": pd.DatetimeIndex(time, copy=False)},

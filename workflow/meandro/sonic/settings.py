@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, field_validator, model_validator
 
 from meandro.errors import MeandroError
+from meandro.results.variables.analysis import MULTIRESOLUTION
 from meandro.results.variables.sonic import CHANNELS
 from meandro.settings import Duration, Settings
 from meandro.sonic.limits import FASTEST_RATE, SLOWEST_RATE
@@ -116,9 +117,9 @@ class ReadOptions(Settings):
                 raise ValueError(
                     "each needs a column, and a name of plain letters, digits and _, as in co2=LI7500_CO2"
                 )
-            if name in (*ROLES, "key"):
+            if name in (*ROLES, "key", *MULTIRESOLUTION):
                 raise ValueError(
-                    f"`{name}` is the reader's own name. Choose another, as in my_{name}={column}"
+                    f"`{name}` is a name of meandro's own. Choose another, as in my_{name}={column}"
                 )
         return value
 

@@ -17,7 +17,7 @@ _LEAST_COVER = 0.4  # a wavelet at the very end of a record has 0.5
 
 
 def night_curves(fits: xr.Dataset) -> xr.Dataset:
-    """u, v and Ts of the usable windows as one series each, and the horizontal wind's scalogram.
+    """u, v, Ts and the scalars of the usable windows as one series each, and the horizontal wind's scalogram.
 
     One pair of axes serves the whole night: that of the calm windows' mean wind, or of all if none is calm.
     """
@@ -41,7 +41,7 @@ def night_curves(fits: xr.Dataset) -> xr.Dataset:
 
     series = {"trace_u": turned.real, "trace_v": turned.imag, "trace_ts": trace.ts}
     images = {"scalogram": power, "scalogram_cover": cover}
-    return xr.Dataset(
+    curves = xr.Dataset(
         {name: ("moment", values.astype(np.float32)) for name, values in series.items()}
         | {name: (("wavelet_period", "wavelet_moment"), values) for name, values in images.items()},
         {
@@ -50,6 +50,9 @@ def night_curves(fits: xr.Dataset) -> xr.Dataset:
             "wavelet_period": periods,
         },
     )
+    if trace.scalars:
+        curves["trace_scalars"] = ("scalar", "moment"), np.array([*trace.scalars.values()])
+    return curves
 
 
 def morlet_power(
@@ -87,8 +90,16 @@ def _stitched(windows: xr.Dataset, chosen: BoolArray) -> Trace:
     dt = float(block[1]) if block.size > 1 else 1.0
     first = starts.min() if starts.size else np.datetime64(0, "ns")
     offsets = np.rint((starts - first) / np.timedelta64(1, "s") / dt).astype(np.int64)
-    signals = {name: np.full(offsets.max(initial=-block.size) + block.size, np.nan) for name in SIGNALS}
-    for name, signal in signals.items():
-        for offset, values in zip(offsets[chosen], windows[f"block_{name}"].values[chosen], strict=True):
+
+    def joined(blocks: FloatArray, among: BoolArray) -> FloatArray:
+        signal = np.full(offsets.max(initial=-block.size) + block.size, np.nan)
+        for offset, values in zip(offsets[among], blocks[among], strict=True):
             np.copyto(signal[offset : offset + block.size], values, where=~np.isnan(values))
-    return Trace(first, dt, **signals)
+        return signal
+
+    scalars = {}
+    for name in windows.scalar.values.tolist() if "scalar" in windows.dims else ():
+        own = windows.scalars_scalar.values == name
+        scalars[name] = joined(windows.scalars_block.values[own], windows.scalars_status.values[own] == "ok")
+    signals = {name: joined(windows[f"block_{name}"].values, chosen) for name in SIGNALS}
+    return Trace(first, dt, **signals, scalars=scalars)

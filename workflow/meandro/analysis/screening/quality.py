@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from meandro.analysis.screening.spikes import find_spikes
+from meandro.analysis.screening.spikes import find_spikes, usual_spread
 from meandro.analysis.settings import SCALARS, ScreeningSettings
 from meandro.analysis.windows import Samples, runs
 from meandro.arrays import BoolArray, FloatArray
@@ -15,6 +15,7 @@ _SHORTEST_RUN = 30  # samples; a slow, rounded signal repeats itself a few times
 _SHORTEST_STATION_RUN = 10
 _OUTER_TENTHS = 1.28  # sigmas
 _DROPOUT_RANGE = 0.1  # sigmas
+_LEAST_SCALAR_SPIKE = 3  # times the usual spread
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,16 @@ def screen(samples: Samples, settings: ScreeningSettings) -> Screened:
         scalar_losses[name] = _clean(values[None], beyond, least_spike, samples, settings)
         kept = kept.replace([name], [values])
     return Screened(kept, wind_losses, scalar_losses)
+
+
+def screen_scalar(samples: Samples, name: str, settings: ScreeningSettings) -> tuple[FloatArray, Losses]:
+    """One of the user's scalars without its stuck values and spikes.
+
+    Its unit may be any, so it has no limits, and its own spread says how small a spike can be.
+    """
+    values = samples[name].copy()
+    least_spike = _LEAST_SCALAR_SPIKE * usual_spread(values)
+    return values, _clean(values[None], np.zeros(values.size, bool), least_spike, samples, settings)
 
 
 def signal_flags(values: FloatArray, rate: float, settings: ScreeningSettings) -> frozenset[str]:

@@ -43,6 +43,16 @@ def find_spikes(values: FloatArray, rate: float, window: float, threshold: float
     return _with_whole_bursts(spikes, 2 * reach + 1) & ~np.isnan(values)
 
 
+def usual_spread(values: FloatArray) -> float:
+    """A standard deviation that spikes do not widen. It is at least one step of a rounded signal."""
+    ordered = np.sort(values)
+    steps = np.diff(ordered)
+    if not (steps > 0).any():
+        return np.inf
+    low, high = _quantiles(ordered[None], 0.25, 0.75)[:, 0]
+    return max((high - low) / _IQR_PER_SIGMA, steps[steps > 0].min())
+
+
 def _noisy_blocks(values: FloatArray, block: int, least_jump: float) -> BoolArray:
     """Blocks in which a quarter of the samples jump as air does not. Their own spread would excuse them."""
     jumps = _blocks(np.abs(np.diff(values, prepend=np.nan)), block)

@@ -54,6 +54,11 @@ def detrended(values: FloatArray) -> FloatArray:
     return values - moments(values[None]).change[0] * np.arange(values.size) / max(values.size, 1)
 
 
+def without_trends(signals: FloatArray, detrend: bool) -> FloatArray:
+    """The rows less their lines, if they are to be detrended."""
+    return np.array([*map(detrended, signals)]) if detrend else signals
+
+
 @dataclass(frozen=True)
 class Parts:
     """Some signals, split at one time scale. The two matrices add up to their covariance (with N)."""

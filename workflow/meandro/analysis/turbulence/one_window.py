@@ -10,8 +10,9 @@ from meandro.analysis.screening.quality import Screened, in_sector, screen, shap
 from meandro.analysis.settings import SCALARS, AnalysisSettings, ScreeningSettings, WindowSettings
 from meandro.analysis.turbulence import spectra
 from meandro.analysis.turbulence.correlation import sample_acf
-from meandro.analysis.turbulence.moments import detrended, moments, slow_motion, split_at
+from meandro.analysis.turbulence.moments import moments, slow_motion, split_at, without_trends
 from meandro.analysis.turbulence.rotation import NO_PLANE, Tilt, compass_direction, rotation_matrix
+from meandro.analysis.turbulence.scalars import beside_w, measure_scalar
 from meandro.analysis.turbulence.trace import block_seconds, block_signals
 from meandro.analysis.windows import WIND, Clock, Samples
 from meandro.arrays import FloatArray
@@ -28,7 +29,10 @@ _ONE_DIRECTION = 1e-5  # σ_v over the speed; what rounding leaves across a wind
 def measure(
     raw: Samples, settings: AnalysisSettings, tilt: Tilt | None, known: Circumstances
 ) -> dict[str, Any]:
-    """A window's values, under the names of the table of variables: one row of autocorrelation.nc."""
+    """A window's values, under the names of the table of variables: one row of autocorrelation.nc.
+
+    Under `scalars` is its row of that table for each of the user's scalars.
+    """
     screened = screen(raw, settings.screening)
     samples, clock, windows = screened.samples, raw.clock, settings.windows
     valid = ~np.isnan(samples["u"])
@@ -58,6 +62,9 @@ def measure(
         "minute_wind_speed": np.hypot(u, v),
         "minute_wind_direction": compass_direction(u, v, known.north_offset),
     }
+    row["scalars"] = [
+        measure_scalar(rotated, name, row["status"], block_edges(clock), settings) for name in raw.scalars
+    ]
     blocks = block_signals(samples, block_edges(clock), known.north_offset)
     return (
         row | numbers | _curves(rotated, windows) | {f"block_{name}": each for name, each in blocks.items()}
@@ -87,10 +94,6 @@ def _unless_a_station(samples: Samples, values: dict[str, Any]) -> dict[str, Any
     return {name: value * np.nan for name, value in values.items()} if samples.of_a_station else values
 
 
-def _without_trends(signals: FloatArray, windows: WindowSettings) -> FloatArray:
-    return np.array([*map(detrended, signals)]) if windows.is_detrended else signals
-
-
 def _into_mean_wind(
     samples: Samples, method: str, tilt: Tilt | None, north_offset: float
 ) -> tuple[Samples, dict[str, Any]]:
@@ -111,7 +114,7 @@ def _wind_statistics(rotated: Samples, windows: WindowSettings) -> dict[str, Any
     """The moments, and the variances and the stress by averaging time, which add up to the window's own."""
     wind = rotated.stack(*rotated.axes)
     whole, fast = moments(wind, windows.is_detrended), split_at(wind, rotated.clock, windows.split).fast
-    by_scale = spectra.multiresolution(_without_trends(wind, windows), rotated.clock)
+    by_scale = spectra.multiresolution(without_trends(wind, windows.is_detrended), rotated.clock)
     # The last row of each covariance matrix is w's.
     (uw, vw, *_), (fast_uw, fast_vw, *_), (mrd_uw, mrd_vw, *_) = whole.covariance[-1], fast[-1], by_scale[-1]
     turbulence = {
@@ -135,13 +138,12 @@ def _wind_statistics(rotated: Samples, windows: WindowSettings) -> dict[str, Any
 
 def _scalar_statistics(rotated: Samples, name: str, windows: WindowSettings) -> dict[str, Any]:
     """A scalar's moments and its covariances with w, over the times that have a wind too."""
-    pair, flux = rotated.stack(rotated.axes[-1], name), SCALARS[name].flux  # a station's v lends its gaps
-    pair[:, np.isnan(pair).any(axis=0)] = np.nan
-    whole = moments(pair, windows.is_detrended)
+    found, flux = beside_w(rotated, name, windows), SCALARS[name].flux
+    whole = found.whole
     fluxes = {
         f"{flux}_flux": whole.covariance[0, 1],
-        f"{flux}_flux_fast": split_at(pair, rotated.clock, windows.split).fast[0, 1],
-        f"mrd_{flux}": spectra.multiresolution(_without_trends(pair, windows), rotated.clock)[0, 1],
+        f"{flux}_flux_fast": found.parts.fast[0, 1],
+        f"mrd_{flux}": found.cospectrum,
     }
     own = {f"{key}_{name}": getattr(whole, key)[-1] for key in ("mean", "sigma", "skewness", "kurtosis")}
     return own | _unless_a_station(rotated, fluxes)
@@ -208,8 +210,8 @@ def _fitness(
 def _curves(rotated: Samples, windows: WindowSettings) -> dict[str, FloatArray]:
     # The stored series keep their trends: the likelihood tests take detrending's own lobe for a real one.
     clock, series = rotated.clock, rotated.clock.series(rotated.stack(*COMPONENTS))
-    acf = [sample_acf(row, clock.block_count // 2) for row in _without_trends(series, windows)]
-    wind = _without_trends(rotated.stack(*rotated.axes), windows)
+    acf = [sample_acf(row, clock.block_count // 2) for row in without_trends(series, windows.is_detrended)]
+    wind = without_trends(rotated.stack(*rotated.axes), windows.is_detrended)
     # Single precision halves the stored results. The fits start from the same, whether stored or not.
     return {
         **{f"series_{name}": row.astype(np.float32) for name, row in zip(COMPONENTS, series, strict=True)},

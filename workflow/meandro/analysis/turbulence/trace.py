@@ -1,7 +1,7 @@
 """A night's screened wind as one slow series on geographic axes. No window has a part in it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from itertools import pairwise
 
@@ -10,10 +10,10 @@ import xarray as xr
 from scipy.ndimage import maximum_filter1d
 
 from meandro.analysis.history import Circumstances
-from meandro.analysis.screening.quality import in_sector, screen
+from meandro.analysis.screening.quality import in_sector, screen, screen_scalar
 from meandro.analysis.settings import ScreeningSettings
 from meandro.analysis.turbulence.rotation import compass_direction, east_and_north
-from meandro.analysis.windows import Clock, Samples, cut
+from meandro.analysis.windows import Clock, Samples, cut, scalar_units
 from meandro.arrays import BoolArray, FloatArray
 
 BLOCK = 10.0  # s
@@ -34,12 +34,17 @@ class Trace:
     north: FloatArray  # m/s
     ts: FloatArray  # K
     variance: FloatArray  # of the horizontal wind within each block (m²/s²)
+    scalars: Mapping[str, FloatArray] = field(default_factory=dict)  # the user's
 
     def as_dataset(self) -> xr.Dataset:
         """The variables `screened_east` and so on, over `screened_time`."""
         times = self.start + np.rint(np.arange(self.east.size) * self.dt * 1e9).astype("timedelta64[ns]")
         signals = {f"screened_{name}": ("screened_time", getattr(self, name)) for name in SIGNALS}
-        return xr.Dataset(signals, {"screened_time": times})
+        dataset = xr.Dataset(signals, {"screened_time": times})
+        if self.scalars:
+            dataset["screened_scalars"] = ("scalar", "screened_time"), np.array([*self.scalars.values()])
+            dataset.coords["scalar"] = [*self.scalars]
+        return dataset
 
     @classmethod
     def of(cls, dataset: xr.Dataset) -> "Trace":
@@ -47,7 +52,11 @@ class Trace:
         times = dataset.screened_time.values
         dt = round((times[-1] - times[0]) / _SECOND / (times.size - 1), 6) if times.size > 1 else BLOCK
         start = times[0] if times.size else np.datetime64(0, "ns")
-        return cls(start, dt, **{name: dataset[f"screened_{name}"].values for name in SIGNALS})
+        signals = {name: dataset[f"screened_{name}"].values for name in SIGNALS}
+        scalars = {}
+        if "scalar" in dataset.dims:
+            scalars = dict(zip(dataset.scalar.values.tolist(), dataset.screened_scalars.values, strict=True))
+        return cls(start, dt, **signals, scalars=scalars)
 
 
 def screened_trace(
@@ -63,14 +72,15 @@ def screened_trace(
     `circumstances` gives what is known of so many seconds from a time, and at `changes` the sonic was moved.
     What would reject a window is judged in the hour around each block.
     """
-    dt = block_seconds(Clock(rate, 0))
+    dt, scalars = block_seconds(Clock(rate, 0)), scalar_units(record)
     times = record.variables["time"].values if "u" in record.variables else np.array([], "datetime64[ns]")
     first, stop = np.searchsorted(times, np.array(night, "datetime64[ns]"))
     measured = (
         first + np.flatnonzero(~np.isnan(record.variables["u"].values[first:stop])) if stop else times[:0]
     )
     if not measured.size:
-        return Trace(np.datetime64(night[0], "ns"), dt, *np.empty((len(SIGNALS), 0)))
+        none = np.empty(0)
+        return Trace(np.datetime64(night[0], "ns"), dt, none, none, none, none, dict.fromkeys(scalars, none))
     start, last = times[measured[[0, -1]]].astype("datetime64[us]").tolist()
     total = int((last - start).total_seconds() / dt + 1e-3) + 1
     moves = [int(np.ceil((each - start).total_seconds() / dt)) for each in changes if start < each <= last]
@@ -87,7 +97,11 @@ def screened_trace(
     doubtful |= _obstructed(east, north, dt, screening)
     doubtful |= blocks["of_a_station"] & _jammed(east, north, dt, screening)
     trusted = {name: np.where(doubtful, np.nan, blocks[name]) for name in SIGNALS}
-    return Trace(np.datetime64(start, "ns"), dt, **trusted)
+    of_scalars = {}
+    for name in scalars:
+        spoilt = hourly_mean(np.nan_to_num(blocks[f"removed {name}"]), dt) > screening.max_removed
+        of_scalars[name] = np.where(doubtful | spoilt, np.nan, blocks[f"scalar {name}"])
+    return Trace(np.datetime64(start, "ns"), dt, **trusted, scalars=of_scalars)
 
 
 def block_seconds(clock: Clock) -> float:
@@ -116,13 +130,23 @@ def hourly_mean(values: np.ndarray, dt: float) -> np.ndarray:
 def _blocks(
     samples: Samples, edges: FloatArray, screening: ScreeningSettings, north_offset: float
 ) -> dict[str, np.ndarray]:
-    """`SIGNALS`, the share of each block that the screening removed, and whether it is a station's."""
+    """`SIGNALS`, the share of each block that the screening removed, and whether it is a station's.
+
+    Each of the user's scalars has its means and its own share too.
+    """
     kept = screen(samples, screening).samples
     removed = np.isnan(kept["u"]) & ~np.isnan(samples.stack(*samples.axes)).any(axis=0)
-    return block_signals(kept, edges, north_offset) | {
+    blocks = block_signals(kept, edges, north_offset) | {
         "removed": samples.clock.means(1.0 * removed, edges),
         "of_a_station": np.full(edges.size - 1, samples.of_a_station),
     }
+    for name in samples.scalars:
+        values, _ = screen_scalar(samples, name, screening)
+        lost = np.isnan(values) & ~np.isnan(samples[name])
+        blocks[f"scalar {name}"], blocks[f"removed {name}"] = samples.clock.means(
+            np.array([values, lost]), edges
+        )
+    return blocks
 
 
 def _obstructed(east: FloatArray, north: FloatArray, dt: float, screening: ScreeningSettings) -> BoolArray:

@@ -36,7 +36,16 @@ _OF_ALL_NIGHTS = (
     "simulated",
     "daytime",
 )
-_OPTIONAL_TABLES = ("pairs", "concentrations", "scores", "minutes", "contributions", "exceedances")
+_OPTIONAL_TABLES = (
+    "scalars",
+    "covariances",
+    "pairs",
+    "concentrations",
+    "scores",
+    "minutes",
+    "contributions",
+    "exceedances",
+)
 _OF_EVERY_LEVEL = ("horizontal_only", "too_slow")
 
 

@@ -50,8 +50,7 @@ def index(output: Path, settings: Excerpt, threads: int) -> None:
     planned = [
         night
         for name, night in sorted(in_any.items())
-        if night.window_starts(windows)
-        and (nights.first or date.min) <= date.fromisoformat(name) <= (nights.last or date.max)
+        if night.window_starts(windows) and nights.include(date.fromisoformat(name))
     ]
     if not planned:
         raise MeandroError(no_night_message(spans, nights, raws[-1].root))

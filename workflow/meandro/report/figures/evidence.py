@@ -1,4 +1,4 @@
-"""u, v and Ts through a night, and the wind's scalogram, with the episodes marked."""
+"""u, v, Ts and any gases through a night, and the wind's scalogram, with the episodes marked."""
 
 from collections.abc import Sequence
 
@@ -12,7 +12,8 @@ from matplotlib.patheffects import withStroke
 from meandro.arrays import FloatArray
 from meandro.report import wording
 from meandro.report.figures.clock_axis import ClockAxis
-from meandro.report.figures.style import BLUE, INK, MUTED, PAGE, VERMILION, at, legend, panel, sheet
+from meandro.report.figures.scalars import name_traces, scalar_traces
+from meandro.report.figures.style import BLUE, GREEN, INK, MUTED, PAGE, VERMILION, at, legend, panel, sheet
 from meandro.report.rows import Row, rows_of
 from meandro.report.states import CALM, WINDY
 
@@ -34,6 +35,8 @@ def draw_evidence(fits: xr.Dataset, simulated: bool) -> Figure:
     }
     if np.isfinite(fits.trace_ts.values).any():
         traces["Ts (°C)"] = (fits.trace_ts.values - _CELSIUS, VERMILION)
+    scalars = scalar_traces(fits)
+    traces |= {name: (values, GREEN) for name, values in scalars.items()}
     width, top = PAGE, 0.72
     with_scalogram = np.isfinite(fits.scalogram.values).any()
     heights = [_TRACE_HEIGHT] * len(traces) + ([_SCALOGRAM_HEIGHT] if with_scalogram else [])
@@ -54,6 +57,7 @@ def draw_evidence(fits: xr.Dataset, simulated: bool) -> Figure:
             name = "periodic episode" if named and episode is episodes[0] else None
             axes.axvspan(*_hours(clock, episode), facecolor=_EPISODE, linewidth=0, zorder=0, label=name)
         clock.shade(axes, clock.states == WINDY, "windy" if named else None, facecolor=_WINDY)
+    name_traces(panels[len(traces) - len(scalars) :], list(scalars), fits)
 
     if with_scalogram:
         _draw_scalogram(panels[-1], panel(figure, _LEFT, bottom + 0.56, 3.6, 0.1), fits, clock)

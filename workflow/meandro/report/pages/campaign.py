@@ -28,6 +28,7 @@ from meandro.report.pages.concentrations import describe_concentrations
 from meandro.report.pages.downloads import campaign_downloads
 from meandro.report.pages.night_verdict import Verdict
 from meandro.report.pages.rendering import write_page
+from meandro.report.pages.scalars import CampaignScalar, campaign_scalars
 from meandro.report.pages.tower import LevelOutcome, describe_tower
 from meandro.report.provenance import Provenance
 from meandro.report.rows import Estimate
@@ -109,6 +110,7 @@ class CampaignLevel:
     pictures: dict[str, Picture]
     fitted: int  # fits of u or v
     naf_closer: int
+    scalars: list[CampaignScalar]
 
     def calm(self, component: str, name: str) -> Estimate:
         """`m` or `period` of the FAF's composite of all calm windows."""
@@ -156,6 +158,7 @@ def describe_level(
         pictures={name: gallery.add(name, figure) for name, figure in figures},
         fitted=int(np.isfinite(faf_error + naf_error).sum()),
         naf_closer=int((naf_error < faf_error).sum()),
+        scalars=campaign_scalars(campaign, gallery, bool(provenance.simulated)),
     )
 
 

@@ -26,6 +26,8 @@ _OF_A_CAMPAIGN = _TABLES | {
     "scales.csv": "a row for each class, quantity and time scale",
     "spectra.csv": "a row for each class, component and frequency",
     "pairs.csv": "a row for each window and pair of levels",
+    "scalars.csv": "a row for each window and scalar; its covariances are uncorrected",
+    "covariances.csv": "a row for each scalar and kind of hour, likewise",
     "campaign.nc": "all of these, with units and provenance",
     "concentrations.csv": "a row for each hour, run and arc or receptor",
     "minutes.csv": "the replay, with a row for each minute and receptor",

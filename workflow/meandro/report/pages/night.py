@@ -20,6 +20,7 @@ from meandro.report.pages.downloads import night_downloads
 from meandro.report.pages.night_verdict import Verdict, night_verdict
 from meandro.report.pages.plume_text import describe_plume
 from meandro.report.pages.rendering import write_page
+from meandro.report.pages.scalars import NightScalar, night_scalars
 from meandro.report.pages.tower import LevelOutcome, describe_tower
 from meandro.report.pages.window_cards import WindowCard, fit_columns, strip_rows, unused_spans, window_cards
 from meandro.report.provenance import Provenance
@@ -115,6 +116,7 @@ class NightLevel:
     fit_columns: tuple[str, ...]
     beta: float
     dropped: dict[str, int]
+    scalars: list[NightScalar]
 
     @property
     def strongest(self) -> Row | None:
@@ -182,6 +184,7 @@ def describe_level(
         fit_columns=fit_columns(fits),
         beta=fits.attrs.get("beta", 1),
         dropped=_dropped(fits, provenance, overlapping),
+        scalars=night_scalars(fits),
     )
 
 

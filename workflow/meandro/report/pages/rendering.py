@@ -12,6 +12,7 @@ from meandro.report.findings import COMPOSITE_MODELS, caution, is_fitted, time_s
 from meandro.report.rows import Estimate
 from meandro.report.states import STATES
 from meandro.results.variables import VARIABLES
+from meandro.results.variables.scalars import UNCORRECTED
 from meandro.results.whole_files import write_text
 
 
@@ -49,6 +50,7 @@ def _environment() -> Environment:
     environment.globals |= {
         "COMPOSITE_MODELS": COMPOSITE_MODELS,
         "STATES": STATES,
+        "UNCORRECTED": UNCORRECTED,
         "VARIABLES": VARIABLES,
         "label": wording.label,
         "unit": wording.unit,

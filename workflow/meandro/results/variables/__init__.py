@@ -6,6 +6,7 @@ from meandro.results.variables import (
     dispersion,
     findings,
     pairs,
+    scalars,
     scalogram,
     sonic,
     wandering,
@@ -14,6 +15,6 @@ from meandro.results.variables.entry import Variable
 
 VARIABLES: dict[str, Variable] = {
     name: entry
-    for part in (sonic, analysis, findings, wandering, composites, pairs, scalogram, dispersion)
+    for part in (sonic, analysis, findings, wandering, composites, pairs, scalars, scalogram, dispersion)
     for name, entry in part.VARIABLES.items()
 }

@@ -26,7 +26,7 @@ MULTIRESOLUTION = ("u", "v", "w", "momentum", "crosswind_momentum", "heat")
 # The dimensions of a window's curves. A campaign's results leave them out.
 DETAIL_DIMENSIONS = (
     *("lag", "elapsed", "frequency", "scale", "minute", "block"),
-    *("moment", "wavelet_moment", "wavelet_period"),
+    *("moment", "wavelet_moment", "wavelet_period", "scalar"),
 )
 
 LEVEL = {

@@ -35,9 +35,15 @@ WANDERING = {
 }
 SCALES = {
     **_CLASS,
-    "quantity": Variable(f"which multiresolution spectrum: {', '.join(MULTIRESOLUTION)}"),
+    "quantity": Variable(
+        f"which multiresolution spectrum: {', '.join(MULTIRESOLUTION)}, "
+        "or a scalar's cospectrum with w, which has no density or spectral correction"
+    ),
     "scale": Variable("averaging time", "s"),
-    **_quartiles("the variance or covariance at that scale (m2 s-2; K m s-1 for heat)", None),
+    **_quartiles(
+        "the variance or covariance at that scale (m2 s-2; K m s-1 for heat; a scalar's unit times m s-1)",
+        None,
+    ),
 }
 CAMPAIGN = {
     "windows": Variable("number of windows with data", "1"),

@@ -161,7 +161,7 @@ def _require_scalars(files: Sequence[FileEntry], options: ReadOptions) -> None:
             fallback = f"{opening} Scalars are read from named columns that are sampled as the wind is."
             cause = next((text for text in files[0].warnings if text.startswith(opening)), fallback)
             raise MeandroError(
-                files[0].name + cause.removeprefix("It").replace(f"for {name}. ", f"for {name}.\n  ")
+                files[0].name + cause.removeprefix("It").replace(f"scalar {name}. ", f"scalar {name}.\n  ")
             )
 
 

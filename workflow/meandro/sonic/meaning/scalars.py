@@ -23,7 +23,7 @@ _CONCENTRATION = re.compile(r"mol|pp[mbt]|g ?(/ ?m|m\^?-3|/kg)", re.IGNORECASE)
 
 def missing_column(name: str, column: str) -> str:
     """How the warning begins, where a scalar's column is not found."""
-    return f"It has no one column named {column}, which --scalar takes for {name}."
+    return f"It has no one column named {column}, for the scalar {name}."
 
 
 def with_scalars(sonic: Sonic, header: Header, options: ReadOptions, notes: Notes) -> Sonic:
@@ -51,7 +51,10 @@ def blank_codes(values: FloatArray) -> None:
 
 def _unit(header: Header, position: int) -> str:
     bracketed = re.search(r"[(\[]([^)\]]*[^\d)\]][^)\]]*)[)\]]\s*$", header.names[position][:120])
-    return excerpt(header.unit(position) or (bracketed[1] if bracketed else ""), 40)
+    unit = header.unit(position) or (bracketed[1] if bracketed else "")
+    return excerpt(
+        unit + ")" * (unit.count("(") > unit.count(")")), 40
+    )  # The header strips that of mg/(m^3).
 
 
 def _is_a_gas(header: Header, position: int) -> bool:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 from scipy.special import logsumexp
@@ -50,6 +51,7 @@ class Episode:
     components: tuple[str, ...]  # those that swing, along (u) and across (v) the mean wind
     ts_p_value: float = math.nan  # of a peak in the temperature at this period
     ts_swings: bool = False
+    scalar_swings: tuple[tuple[float, bool], ...] = field(default=(), repr=False)  # the same, of each scalar
 
 
 @dataclass(frozen=True)
@@ -160,6 +162,7 @@ class Search:
         trimmed, kept = _without_still_ends(runs, span, view, profile)
         if (trimmed != span).any() and (narrower := profile_of(kept)).share >= LEAST_SHARE:
             span, weights, profile = trimmed, kept, narrower
+        swings_too = partial(self._swings_too, span=span, design=runs.pieces.design, wind=profile)
         return Episode(
             float(span[0]),
             float(span[1]),
@@ -168,7 +171,8 @@ class Search:
             profile.share,
             p_value,
             self._components(runs.pieces, weights, profile),
-            *self._temperature(span, runs.pieces.design, profile),
+            *swings_too(self._trace.ts),
+            tuple(map(swings_too, self._trace.scalars.values())),
         )
 
     def _components(self, pieces: Pieces, weights: FloatArray, wind: Profile) -> tuple[str, ...]:
@@ -193,10 +197,12 @@ class Search:
         swings = passes & (share >= _LEAST_PART * share[passes].max())
         return tuple(name for name, does in zip("uv", swings, strict=True) if does)
 
-    def _temperature(self, span: FloatArray, design: Design, wind: Profile) -> tuple[float, bool]:
-        """The p-value of the wind's swing in Ts, and whether Ts has that and no other period."""
+    def _swings_too(
+        self, scalar: FloatArray, span: FloatArray, design: Design, wind: Profile
+    ) -> tuple[float, bool]:
+        """The p-value of the wind's swing in a scalar, and whether it has that and no other period."""
         first, stop = np.rint(span / self._trace.dt).astype(int)
-        if not len(pieces := Pieces([self._stretch(self._trace.ts[None], first, stop, design)], design)):
+        if not len(pieces := Pieces([self._stretch(scalar[None], first, stop, design)], design)):
             return math.nan, False
         spectra = Spectra(pieces, np.ones((len(pieces), 1, 1)))
         profile = Profile(spectra, spectra.weights(span[None])[0], np.array([True]))
