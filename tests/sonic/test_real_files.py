@@ -27,7 +27,7 @@ def options_of(flags):
     return ReadOptions(**{flag[2:].replace("-", "_"): value for flag, value in pairs})
 
 
-@pytest.mark.parametrize(("folder", "count"), [("inputs", 23), ("more-inputs", 19)])
+@pytest.mark.parametrize(("folder", "count"), [("inputs", 23), ("more-inputs", 19), ("station-inputs", 23)])
 def test_every_faulty_input_gives_its_expected_reading(shared, folder, count):
     cases = list(csv.DictReader((shared / folder / "expected.csv").read_text().splitlines()))
     assert len(cases) == count
@@ -38,14 +38,17 @@ def test_every_faulty_input_gives_its_expected_reading(shared, folder, count):
                 inspect(shared / folder / name, options)
             continue
         found = inspect(shared / folder / name, options).as_json()
-        assert bool(found["warnings"]) == case["outcome"].startswith("warn"), name
+        # Compass points and whole knots are read right, but are too coarse to pass without a word.
+        warnings = [warning for warning in found["warnings"] if "too coarse for the fits" not in warning]
+        assert bool(warnings) == case["outcome"].startswith("warn"), name
         if case["start"]:
             got = found["rate_hz"], found["start"], found["valid"]["u"]
-            assert got == (float(case["rate_hz"]), case["start"], int(case["valid_u"])), name
+            assert got == (pytest.approx(float(case["rate_hz"])), case["start"], int(case["valid_u"])), name
             # Polar values are written with fewer digits.
             tolerance = 3e-6 if "polar" in name else 3e-7
             for component in ("u", "v", "ts"):
-                expected = pytest.approx(float(case[f"mean_{component}"]), rel=tolerance)
+                mean = case[f"mean_{component}"]
+                expected = pytest.approx(float(mean), rel=tolerance) if mean else None
                 assert found["mean"][component] == expected, name
 
 

@@ -83,6 +83,7 @@ class Heading:
     listed: bool = False  # --columns chose the wind
     polar: bool = False  # u holds the speed, and v the direction
     has_elevation: bool = False  # in place of w
+    is_towards: bool = False  # Its direction is that in which the wind blows.
     has_address: bool = False  # The diagnostic is the first of a Gill's status pair.
     make: str = ""
     sonic: str = ""  # its label, as --sonic takes it

@@ -63,10 +63,10 @@ class ReadOptions(Settings):
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
         None, description="The order of day, month and year in dates such as 01/02/2024."
     )
-    wind_unit: Literal["m/s", "cm/s", "mm/s", "km/h", "knots", "mph"] | None = Field(
+    wind_unit: Literal["m/s", "0.1m/s", "cm/s", "mm/s", "km/h", "knots", "mph", "ft/s"] | None = Field(
         None, description="The unit of u, v and w, where the file gives none or a wrong one."
     )
-    ts_unit: Literal["C", "K", "F", "0.01C", "m/s"] | None = Field(
+    ts_unit: Literal["C", "K", "F", "0.1C", "0.01C", "m/s"] | None = Field(
         None,
         description="The unit of the sonic temperature, where the file gives none or a wrong one; "
         "m/s stands for the speed of sound.",

@@ -48,6 +48,7 @@ class Scan:
 
     def add(self, rows: Rows) -> None:
         """Take a block. Blocks are joined, so that most files are placed in time as a whole."""
+        rows = self.interpreter.convert(rows)
         if self._stamped is None:
             self.heading, self.dated, self._stamped = rows.heading, rows.heading.dated, rows.time is not None
         if self._stamped != (rows.time is not None):
@@ -61,7 +62,7 @@ class Scan:
         if len(self._waiting) > 1 and sum(one.size for one in self._waiting) >= BATCH:
             self._place(_joined(self._waiting[:-1]))
             del self._waiting[:-1]
-        self._waiting.append(self.interpreter.convert(rows))
+        self._waiting.append(rows)
 
     def finish(self, of_file: Notes) -> None:
         """Place the last rows and settle all times. The notes on the whole file join the sonic's own."""

@@ -13,13 +13,16 @@ import xarray as xr
 from meandro.arrays import FloatArray, IntArray
 from meandro.results.account import Account
 from meandro.results.variables.sonic import CHANNELS
+from meandro.sonic.meaning.codes import word_value
 from meandro.sonic.meaning.columns import choose_sonics
 from meandro.sonic.meaning.diagnostics import status_value
 from meandro.sonic.meaning.header import FIRST_ROWS, Header
 from meandro.sonic.meaning.sets import telling_names
+from meandro.sonic.meaning.shared_rows import OwnRows
 from meandro.sonic.notes import Unreadable
 from meandro.sonic.rows import NO_TIME, SECOND, SLAB, Context, Rows, at_rows, run_edges
 from meandro.sonic.settings import ROLES, standard_offset
+from meandro.sonic.text.fields import is_value
 
 
 def read(data: pd.DataFrame | xr.Dataset, context: Context) -> Iterator[Rows]:
@@ -34,9 +37,14 @@ def read(data: pd.DataFrame | xr.Dataset, context: Context) -> Iterator[Rows]:
     table = table.select_dtypes(exclude=["datetime", "datetimetz"])
     header = _header(table, data)
     (choice,) = choose_sonics(header, _with_plain_names(header, context)).values()
+    sonic = choice.sonic.without("record")
+    if sonic.key:
+        codes, keys = pd.factorize(table.iloc[:, sonic.key[0]], use_na_sentinel=False)
+        own = OwnRows(sonic, header, context.wanted[0]).among(time, codes, lambda code: str(keys[code]))
+        table, time = table[own], time[own]
+    meanings = {"u": "speed", "v": "direction"} if sonic.polar else {}
     values = {
-        role: _numbers(table.iloc[:, at], role)
-        for role, at in choice.sonic.without("record").positions.items()
+        role: _numbers(table.iloc[:, at], meanings.get(role, role)) for role, at in sonic.positions.items()
     }
     rows = _rows_to_read(time, values["u"], context)
     if not rows.size:
@@ -69,8 +77,11 @@ def _times(table: pd.DataFrame, account: Account, context: Context) -> IntArray:
 def _header(table: pd.DataFrame, data: pd.DataFrame | xr.Dataset) -> Header:
     @cache
     def values(position: int) -> FloatArray:
-        first = table.iloc[:FIRST_ROWS, position]
-        return pd.to_numeric(first, errors="coerce").to_numpy(float, na_value=np.nan)
+        first = _with_words(table.iloc[:FIRST_ROWS, position], "direction")
+        return np.where(np.isinf(first), np.nan, first)
+
+    def texts(position: int, count: int | None) -> list[str]:
+        return [*map(str, table.iloc[: count or FIRST_ROWS, position])]
 
     attrs: list[Mapping[Hashable, object]] = [
         data[name].attrs if isinstance(data, xr.Dataset) else {} for name in table.columns
@@ -78,7 +89,18 @@ def _header(table: pd.DataFrame, data: pd.DataFrame | xr.Dataset) -> Header:
     names = telling_names(
         [str(name).strip() for name in table.columns], [str(own.get("standard_name", "")) for own in attrs]
     )
-    return Header("table in memory", names, [str(own.get("units", "")) for own in attrs], values)
+    units = [str(own.get("units", "")) for own in attrs]
+    said = [str(own.get("standard_name") or own.get("long_name", "")) for own in attrs]
+    return Header("table in memory", names, units, values, texts=texts, descriptions=said)
+
+
+def _with_words(column: pd.Series, role: str) -> FloatArray:
+    """Numbers, and what the words of a speed or a direction stand for; inf for other text."""
+    values = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan, copy=True)
+    is_word = np.isnan(values) & column.notna().to_numpy()
+    texts = map(str, column[is_word])
+    values[is_word] = [np.nan if not text or is_value(text) else word_value(text, role) for text in texts]
+    return values
 
 
 def _with_plain_names(header: Header, context: Context) -> Context:
@@ -86,7 +108,7 @@ def _with_plain_names(header: Header, context: Context) -> Context:
     for wind in (("u", "v"), ("speed", "direction")):
         if all(map(header.find, wind)):
             roles = [*wind, *(role for role in (*CHANNELS, "elevation") if role not in {"u", "v"})]
-            columns = ",".join(f"{role}={role}" for role in roles if header.find(role))
+            columns = ",".join(f"{role}={role}" for role in roles if {*header.find(role)} - {*header.doubts})
             return replace(context, options=context.options.model_copy(update={"columns": columns}))
     return context
 
@@ -94,7 +116,9 @@ def _with_plain_names(header: Header, context: Context) -> Context:
 def _numbers(column: pd.Series, role: str) -> FloatArray:
     with suppress(TypeError, ValueError):
         return column.to_numpy(float, na_value=np.nan)
-    if role in CHANNELS or role not in ROLES:
+    if role in {"speed", "direction"} and not np.isinf(values := _with_words(column, role)).any():
+        return values
+    if role in {"speed", "direction"} or role in CHANNELS or role not in ROLES:
         raise Unreadable(
             f"is unreadable: {column.name} holds text. Convert it with pd.to_numeric(..., errors='coerce')."
         )

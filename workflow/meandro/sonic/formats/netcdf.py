@@ -112,7 +112,11 @@ def _header(series: list[_Series]) -> Header:
 
     described = [str(getattr(one.variable, "standard_name", "")) for one in series]
     names = telling_names([one.name for one in series], described)
-    return Header("netCDF", names, [str(getattr(one.variable, "units", "")) for one in series], values)
+    units = [str(getattr(one.variable, "units", "")) for one in series]
+    said = [
+        own or str(getattr(one.variable, "long_name", "")) for own, one in zip(described, series, strict=True)
+    ]
+    return Header("netCDF", names, units, values, descriptions=said)
 
 
 def _rows_of(

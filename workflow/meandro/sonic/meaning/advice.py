@@ -1,17 +1,26 @@
-"""Values for --columns that fit the file at hand."""
+"""Values for --columns that fit the file at hand. Each is tried on its first rows before it is offered."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
 
+from meandro.arrays import FloatArray
 from meandro.results.variables.sonic import CHANNELS
 from meandro.sonic.meaning import plausibility
 from meandro.sonic.meaning.header import Header
-from meandro.sonic.meaning.names import columns_of
+from meandro.sonic.meaning.names import DERIVED, columns_of, words
 from meandro.sonic.meaning.sets import Sonic
-from meandro.sonic.meaning.units import speed_scale
+from meandro.sonic.meaning.units import kind_of_unit, speed_scale
+from meandro.sonic.notes import excerpt
 from meandro.sonic.rows import Heading
 from meandro.sonic.settings import ReadOptions
+
+_OTHER_QUANTITY = re.compile(
+    r"(?<![a-z])(rh|hum|rel ?hum|dew|dwp|press|baro|rain|prec|batt|volt|solar|irrad|radiation"
+    r"|[gd][hn]i\b|par\b|[sl]w (in|out|up|down)|soil|co 2|h 2 o|pm \d|lat|lon|tilt|pitch|roll)"
+)
+_MOST = 200  # columns that are looked at
 
 
 def by_name(tokens: Mapping[str, str]) -> str:
@@ -46,13 +55,18 @@ def rearranged(heading: Heading, options: ReadOptions, roles: Mapping[str, str])
 
 def last_line(header: Header, options: ReadOptions) -> str:
     """A last line for a refusal, with the flags that read the columns whose values look like a wind."""
+    roles = _open_roles(header)
     scale, unit = speed_scale(options.wind_unit or "m/s") or 1.0, ""
-    if not (positions := _likely_wind(header, scale)):
+    if not (positions := _likely_wind(header, roles, scale)):
         scale, unit = 0.01, " --wind-unit cm/s"
-    if not (positions := positions or _likely_wind(header, scale)):
-        return "\n  No columns look like a wind by their values. If some are, name them with --columns."
-    later = range(max(positions.values()) + 1, len(header.names))
-    if (ts := next((at for at in later[:3] if _is_temperature(header, at, scale)), None)) is not None:
+    if not (positions := positions or _likely_wind(header, roles, scale)):
+        return (
+            f"\n  No columns look like a wind by their first values: {_ranges(header)}."
+            "\n  If some are, name them with --columns."
+        )
+    last = max(positions.values())
+    later = [at for at in range(last + 1, last + 4) if "ts" in roles.get(at, ())]
+    if (ts := next((at for at in later if _is_temperature(header, at, scale)), None)) is not None:
         positions["ts"] = ts
         unit += " --ts-unit 0.01C" * (not plausibility.may_be_temperature(header.values(ts)))
     time = header.time_roles(min(positions.values())) if header.time_roles else None
@@ -72,37 +86,68 @@ def _is_temperature(header: Header, position: int, scale: float) -> bool:
     )
 
 
-def _likely_wind(header: Header, scale: float) -> dict[str, int]:
+def _ranges(header: Header) -> str:
+    known = {name: plausibility.known(header.values(at)) for at, name in enumerate(header.names[:30])}
+    spans = [f"{name} {own.min():g} to {own.max():g}" for name, own in known.items() if own.size]
+    return excerpt("; ".join(spans), 600) or "none holds numbers"
+
+
+def _open_roles(header: Header) -> dict[int, set[str]]:
+    """The roles that each column's name and unit do not rule out."""
+    by_role = {"t": {"ts"}, "ts": {"ts"}, "sos": {"ts"}, "direction": {"direction"}, "speed": {"speed"}}
+    by_role |= {role: set() for role in ("diag", "address", "record")}
+    by_unit = {"speed": {"speed", "component", "ts"}, "angle": {"direction"}, "temperature": {"ts"}}
+    anything = {"speed", "component", "direction", "ts"}
+    named = {column.position: column.role for column in columns_of(*header.believed) if not column.glued}
+    found = {}
+    for at, name in enumerate(header.names[:_MOST]):
+        spelled, kind = words(re.sub("(?<=[a-z])(?=[A-Z])", " ", name)), kind_of_unit(header.wind_unit(at))
+        if at not in header.doubts and not (DERIVED.search(spelled) or _OTHER_QUANTITY.search(spelled)):
+            found[at] = by_role.get(named.get(at, ""), anything) & (
+                by_unit.get(kind, set()) if kind else anything
+            )
+    return found
+
+
+def _likely_wind(header: Header, roles: Mapping[int, set[str]], scale: float) -> dict[str, int]:
     """Three neighbours, with the calmer end as w; or else a speed and a direction; or else two neighbours."""
-    width = min(len(header.names), 200)
-    roles = {column.position: column.role for column in columns_of(header.names, header.units)}
+
+    def wind(at: int) -> FloatArray:
+        return header.values(at) * (speed_scale(header.unit(at)) or scale)
 
     def is_windy(at: int) -> bool:
-        values = plausibility.known(header.values(at))
+        values, stated = plausibility.known(header.values(at)), speed_scale(header.unit(at))
         return (
-            roles.get(at) not in {"ts", "t", "sos", "diag", "address", "record", "direction"}
-            and len({*values.tolist()}) > 2
+            len({*values.tolist()}) > 2
             and not plausibility.rises_steadily(values)
             and not (np.diff(values) >= 0).all()
-            and plausibility.typical(values) * scale < 15
-            and (scale < 1 or bool((values % 1).any()))
+            and plausibility.typical(values) * (stated or scale) < 15
+            and bool(scale < 1 or stated or (values % 1).any() or roles[at] == {"speed"})
         )
 
-    def size(at: int) -> float:
-        return plausibility.typical(header.values(at)) * scale
-
-    windy = [at for at in range(width) if is_windy(at)]
-    numeric = [at for at in range(width) if np.isfinite(header.values(at)).any()]
+    windy = [at for at in roles if roles[at] & {"speed", "component"} and is_windy(at)]
+    components = {at for at in windy if "component" in roles[at]}
+    numeric = [at for at in range(min(len(header.names), _MOST)) if np.isfinite(header.values(at)).any()]
     for three in zip(numeric, numeric[1:], numeric[2:], strict=False):
-        if {*three} <= {*windy}:
+        if {*three} <= components:
             # w comes last as a rule, so the first must be clearly calmer.
-            found = dict(zip("wuv" if 1.5 * size(three[0]) < size(three[2]) else "uvw", three, strict=True))
-            if not plausibility.is_tilted(size(found["w"]), np.hypot(size(found["u"]), size(found["v"]))):
+            first, _, last = (plausibility.typical(wind(at)) for at in three)
+            found = dict(zip("wuv" if 1.5 * first < last else "uvw", three, strict=True))
+            if plausibility.are_components([wind(found[role]) for role in "uvw"]):
                 return found
-    for speed in (at for at in windy if plausibility.known(header.values(at)).min() >= 0):
-        for at in (speed + 1, speed - 1):
-            values = plausibility.known(header.values(at)) if 0 <= at < width else np.empty(0)
-            is_angle = values.size and values.min() >= 0 and values.max() <= 360 and np.ptp(values) > 15
-            if scale > 0.1 and is_angle and not (np.diff(values) >= 0).mean() > 0.9:
-                return {"speed": speed, "direction": at}
-    return next(({"u": at, "v": at + 1} for at in windy if at + 1 in windy and scale > 0.1), {})
+    if scale < 0.1:
+        return {}
+    speeds = [at for at in windy if plausibility.is_speed(wind(at))]
+    for direction in sorted(roles, key=lambda at: len(roles[at])):
+        is_named = roles[direction] == {"direction"}
+        if "direction" in roles[direction] and plausibility.is_direction(header.values(direction), is_named):
+            near = sorted({*speeds} - {direction}, key=lambda at: (len(roles[at]), abs(at - direction), at))
+            if near and (is_named or abs(near[0] - direction) <= 2):
+                # Of speeds that rise and fall together, the mean lies between the lull and the gust.
+                alike = [at for at in near if plausibility.go_together(wind(at), wind(near[0]))]
+                alike.sort(key=lambda at: plausibility.typical(wind(at)))
+                return {"speed": alike[(len(alike) - 1) // 2], "direction": direction}
+    pairs = (at for at in sorted(components) if at + 1 in components)
+    return next(
+        ({"u": at, "v": at + 1} for at in pairs if plausibility.are_components([wind(at), wind(at + 1)])), {}
+    )

@@ -1,15 +1,13 @@
-"""What the values settle where names leave a choice: the wind, Ts, and sonics that take turns in the rows."""
+"""What the values settle where names leave a choice: which columns are the wind, and which is Ts."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
 from meandro.sonic.meaning import advice, plausibility
 from meandro.sonic.meaning.header import Header
-from meandro.sonic.meaning.names import Column, words
+from meandro.sonic.meaning.names import Column
 from meandro.sonic.meaning.sets import Sonic, with_temperature
 from meandro.sonic.meaning.units import speed_scale
 from meandro.sonic.notes import Notes, Unreadable
@@ -17,11 +15,6 @@ from meandro.sonic.settings import ReadOptions
 
 _SAYS_WIND = re.compile(r"wind|sonic|csat|irgason|anem|gill|metek|^w[sd]\b", re.IGNORECASE)
 _FOLLOWS = "a temperature follows it"
-_KEY = re.compile(
-    r"\b(height|level|z|sonic|sensor|anemometer|instrument|station|device|node|id|altura|höhe)\b"
-)
-_MOST = 8  # sonics
-_GLANCE = 16  # rows
 
 
 def likeliest_wind(candidates: Sequence[Sonic], header: Header, options: ReadOptions, notes: Notes) -> Sonic:
@@ -36,6 +29,11 @@ def likeliest_wind(candidates: Sequence[Sonic], header: Header, options: ReadOpt
             _gives(other, sonic.wind[0], "speed", header) or _gives(other, sonic.wind[1], "direction", header)
             for other in components
         )
+    ]
+    # So is a second direction for the same speed, which only tells where it goes.
+    upwind = [sonic.wind[0] for sonic in candidates if sonic.polar and not header.is_towards(sonic.wind[1])]
+    candidates = [
+        sonic for sonic in candidates if sonic.wind[0] not in upwind or not header.is_towards(sonic.wind[1])
     ]
     if len(candidates) == 1:
         return candidates[0]
@@ -77,15 +75,6 @@ def likeliest_temperature(sonic: Sonic, header: Header, options: ReadOptions, no
         f"{min(merits[best] - merits[other])}. Confirm it with {flags[best]}"
     )
     return with_temperature(sonic, candidates[best])
-
-
-def without_false_elevation(sonic: Sonic, header: Header) -> Sonic:
-    """`elevation` may as well be the station's."""
-    if sonic.has_elevation:
-        values = header.values(sonic.positions["w"])
-        if plausibility.is_constant(values) or plausibility.typical(values) > 45:
-            return replace(sonic.without("w"), has_elevation=False)
-    return sonic
 
 
 def _winner(merits: Sequence[set[str]], never_alone: set[str]) -> int | None:
@@ -140,46 +129,3 @@ def _merits_of_temperature(column: Column, sonic: Sonic, header: Header) -> set[
         "it follows the wind": column.position == max(sonic.wind) + 1,
     }
     return {merit for merit, holds in merits.items() if holds}
-
-
-def taking_turns(sonic: Sonic, header: Header) -> list[Sonic]:
-    """A sonic for each value of the column that tells the rows apart; empty if no column does."""
-    if header.texts is None:
-        return []
-    for position, name in enumerate(header.names):
-        if position in sonic.positions.values() or not _alternates(header.texts(position, _GLANCE)):
-            continue
-        texts = header.texts(position, None)
-        keys = [key for key in dict.fromkeys(texts) if texts.count(key) > 2]
-        is_key = _KEY.search(words(name)) or _parts_the_wind(np.array(texts), keys, sonic, header)
-        if 1 < len(keys) <= _MOST and all(keys) and is_key:
-            return [replace(sonic, label=_label(key), key=(position, key), is_separate=True) for key in keys]
-    return []
-
-
-def lone_label(sonic: Sonic, header: Header) -> str:
-    """The label of a sonic that has such a table to itself, as when the others are dead; or empty."""
-    for position, name in enumerate(header.names):
-        if header.texts and position not in sonic.positions.values() and _KEY.search(words(name)):
-            texts = {*header.texts(position, _GLANCE)}
-            return _label(texts.pop()) if len(texts) == 1 else ""
-    return ""
-
-
-def _alternates(texts: list[str]) -> bool:
-    changes = sum(one != other for one, other in pairwise(texts))
-    return 2 * len({*texts}) <= len(texts) and changes > 0.55 * len(texts)
-
-
-def _parts_the_wind(texts: np.ndarray, keys: list[str], sonic: Sonic, header: Header) -> bool:
-    """Whether the wind is smoother within each key's rows than from one row to the next."""
-    wind = np.array([header.values(at) for at in sonic.wind[:2]])
-
-    def roughness(part: np.ndarray) -> float:
-        return plausibility.typical(np.abs(np.diff(part)).sum(axis=0))
-
-    return texts.size > 50 and all(roughness(wind[:, texts == key]) < 0.5 * roughness(wind) for key in keys)
-
-
-def _label(key: str) -> str:
-    return words(re.sub(r"(?<=\d)[.,]0+\b", "", key))

@@ -5,13 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from meandro.results.variables.sonic import CHANNELS
-from meandro.sonic.meaning import candidates, plausibility
+from meandro.sonic.meaning import candidates, plausibility, shared_rows
 from meandro.sonic.meaning.advice import by_name, last_line, tokens_of
+from meandro.sonic.meaning.conversion import FASTEST_WIND
 from meandro.sonic.meaning.header import Header
 from meandro.sonic.meaning.names import columns_of, make_by_names, words
 from meandro.sonic.meaning.scalars import with_scalars
 from meandro.sonic.meaning.sets import Sonic, all_sets, find_sonics
-from meandro.sonic.meaning.units import FASTEST_WIND, speed_scale
+from meandro.sonic.meaning.units import speed_scale, split_unit
 from meandro.sonic.notes import Unreadable, excerpt
 from meandro.sonic.rows import Context, Heading, Wanted
 from meandro.sonic.settings import ROLES, ReadOptions
@@ -50,6 +51,7 @@ def heading_of(sonic: Sonic, header: Header, label: str = "", choices: Sequence[
     if sonic.polar:
         columns["u"] = columns["v"] = f"{names['u']} and {names['v']}"
     own = [names[role] for role in (*CHANNELS, "diag") if role in names]
+    direction = sonic.positions.get("v" if sonic.polar else "direction")
     return Heading(
         header.format,
         columns,
@@ -60,10 +62,18 @@ def heading_of(sonic: Sonic, header: Header, label: str = "", choices: Sequence[
         listed=sonic.listed,
         polar=sonic.polar,
         has_elevation=sonic.has_elevation,
+        is_towards=direction is not None and header.is_towards(direction),
         has_address=sonic.has_address,
         make="compass" if sonic.polar else make_by_names(own, header.format, sonic.has_address),
         sonic=label,
         choices=tuple(choices),
+    )
+
+
+def no_such_sonic(label: str, wind: Sequence[str]) -> Unreadable:
+    return Unreadable(
+        f"has no sonic that `{label}` names: its wind is in {', '.join(wind)}. "
+        "Leave out `--sonic`, or name another wind with `--columns`."
     )
 
 
@@ -73,7 +83,7 @@ class _Chooser:
     def __init__(self, header: Header, options: ReadOptions, wanted: Wanted, has_company: bool) -> None:
         self._header, self._options, self._wanted, self._notes = header, options, wanted, wanted.notes
         self._has_company = has_company
-        names, units = tuple(header.names if header.has_names else ()), tuple(header.units)
+        names, units = header.believed
         self._sets, self._likeliest = all_sets(names, units), find_sonics(names, units)
 
     def choose(self) -> Choice:
@@ -87,18 +97,21 @@ class _Chooser:
             sonic = _with_header_companions(sonic, self._sets, header, in_order=bool(options.roles))
             self._mention_unused_flags(sonic, listing)
         else:
-            sonic = candidates.without_false_elevation(self._by_header(), header)
+            sonic = self._by_header()
         sonic = _with_listed_companions(sonic, listing, header, options)
         sonic = candidates.likeliest_temperature(sonic, header, options, self._notes)
-        if turns := candidates.taking_turns(sonic, header):
+        if turns := shared_rows.taking_turns(sonic, header):
             self._offer(among := turns)
             sonic = self._one_of(turns, turns)
-        elif not sonic.label and len(among) < 2 and (lone := candidates.lone_label(sonic, header)):
-            sonic = replace(sonic, label=lone)
-            if self._wanted.asked:
-                self._one_of([sonic], [sonic])
-        elif self._has_company and not _matching(self._sets, header, self._wanted.label or ""):
-            raise Unreadable(f"has no sonic that `{self._wanted.label}` names. Read it by itself.")
+        elif not sonic.label and len(among) < 2 and (lone := shared_rows.with_lone_label(sonic, header)).key:
+            asked = self._wanted.asked
+            is_first = not asked or _matching([lone], header, asked) or _numbered([lone], asked)
+            sonic = lone if is_first else replace(lone, label=words(asked or ""))
+        elif (asked := self._wanted.label) and not _matching(self._sets, header, asked):
+            if self._has_company:
+                raise Unreadable(f"has no sonic that `{asked}` names. Read it by itself.")
+            if not _numbered(among or [sonic], asked):
+                raise no_such_sonic(asked, [header.names[at] for at in sonic.wind])
         choices = [self._shown(one, among) for one in among] if len(among) > 1 else []
         label = self._shown(sonic, among) if sonic.label or choices else ""
         if choices and self._wanted.settled is None:
@@ -144,8 +157,10 @@ class _Chooser:
                 f"  Its first row is: {excerpt(first.rstrip(','))}" + last_line(header, self._options)
             )
         if not found:
+            doubts = "".join(f" {header.names[at]} {cause}." for at, cause in header.doubts.items())
             raise Unreadable(
-                "has no wind columns: neither u and v nor a speed and a direction are among its names.\n"
+                "has no wind columns: neither u and v nor a speed and a direction are among its names."
+                f"{doubts[:200]}\n"
                 f"  They are: {excerpt(', '.join(header.names), 300)}{last_line(header, self._options)}"
             )
         label = self._wanted.asked
@@ -173,7 +188,7 @@ class _Chooser:
     def _shown(self, sonic: Sonic, among: Sequence[Sonic]) -> str:
         """What --sonic takes for a sonic, wherever in a file it stands."""
         if sonic.label and sum(other.label == sonic.label for other in among) <= 1:
-            return re.sub(r"(?<=\d) (?=c?m\b)|(?<=\b[a-z]) (?=\d)", "", sonic.label).replace(" ", "_")
+            return shared_rows.shown(sonic.label)
         token = self._header.token(sonic.wind[0])
         return "1" if token.isdigit() else token
 
@@ -186,6 +201,7 @@ def _matching(sonics: Sequence[Sonic], header: Header, label: str) -> Sonic | No
     tests = [
         lambda sonic: not sonic.key and position == sonic.wind[:1],
         lambda sonic: sonic.label == wanted,
+        lambda sonic: sonic.label == words(split_unit(f"_{label}")[0]),
         lambda sonic: sonic.label.startswith(f"{wanted} "),
         lambda sonic: wanted == f"{sonic.label} m",
         # `5m` must not find 0.5m.
@@ -233,14 +249,14 @@ def _listed_wind(listing: _Listing, header: Header) -> Sonic | None:
     positions = {own: given[role] for own, role in zip("uvw", roles, strict=True) if role in given}
     if "u" not in positions:
         return None
-    units = {role: header.unit(at) for role, at in positions.items()}
+    units = {role: header.wind_unit(at) for role, at in positions.items()}
     has_elevation = "w" in positions and roles[2] == "elevation"
     return Sonic("", positions, units, polar, has_elevation, listed=True)
 
 
 def _why_no_wind(sonic: Sonic, header: Header, options: ReadOptions, by_names: bool) -> str | None:
     """What one of the listed columns is, if it cannot be wind."""
-    roles = {column.position: column.role for column in columns_of(header.names) if not column.glued}
+    roles = {column.position: column.role for column in columns_of(*header.believed) if not column.glued}
     for at in sonic.wind[: 1 if sonic.polar else 3]:
         name, values = header.names[at], header.values(at)
         if plausibility.counts(values) or (by_names and roles.get(at) == "record"):
@@ -291,7 +307,8 @@ def _with_listed_companions(sonic: Sonic, listing: _Listing, header: Header, opt
     own_roles |= {"elevation": "w", "diag": "diag", "record": "record"}
     for role, own in (own_roles | ({} if sonic.polar else {"direction": "direction"})).items():
         if (at := listing.get(role)) is not None and role != "elevation":
-            positions[own], units[own] = at, "m/s" if role == "sos" else header.unit(at)
+            unit = header.unit if own == "ts" else header.wind_unit
+            positions[own], units[own] = at, "m/s" if role == "sos" else unit(at)
         elif role in listing and at is None and (role != "sos" or units.get("ts") == "m/s"):
             positions.pop(own, None)
     addresses = [column.position for column in columns_of(header.names) if column.role == "address"]

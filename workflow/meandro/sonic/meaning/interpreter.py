@@ -6,8 +6,8 @@ import numpy as np
 
 from meandro.results.account import Account
 from meandro.sonic.meaning import advice, plausibility, scalars
+from meandro.sonic.meaning.conversion import Converter
 from meandro.sonic.meaning.diagnostics import Diagnosis, Rejections
-from meandro.sonic.meaning.units import Converter
 from meandro.sonic.rows import WIND, Channels, Context, Heading, Rows, at_rows, blank
 
 _PROBED = 2000  # rows of a block, by which its sense is judged
@@ -22,7 +22,8 @@ class Interpreter:
         self._context, self._notes = context, context.notes
         self._heading: Heading | None = None
         self._rejections = Rejections()
-        self._sums, self._summed = np.zeros(5), 0  # of w, the speed, and the sizes of u, v and w
+        self._sums, self._summed = np.zeros(7), 0  # of u, v and w, of their sizes, and of the speed
+        self._has_w = False  # any but zeros, so far
         self._has_checked_axes = False
 
     def convert(self, rows: Rows) -> Rows:
@@ -36,6 +37,13 @@ class Interpreter:
             scalars.blank_codes(values[name])
         if self._exchanges_axes:
             values["u"], values["v"] = values["v"], values["u"]
+        if "w" in values and self._is_flat(values):
+            del values["w"]
+            columns = {role: name for role, name in rows.heading.columns.items() if role != "w"}
+            notes.warn(
+                f"{rows.heading.names['w']} is 0 throughout, so it was read as a 2-D record, without w."
+            )
+            rows = replace(rows, heading=replace(rows.heading, columns=columns))
         missing = np.isnan(values["u"] + values["v"] + values.get("w", 0))
         notes.count("rows with missing wind", np.count_nonzero(missing))
         if "ts" in values:
@@ -54,9 +62,8 @@ class Interpreter:
         if "w" in values:
             self._add_to_sums(probes)
         if direction is not None and not self._has_checked_axes:
-            self._check_axes(
-                rows.heading, plausibility.agreement(direction[probed], probes["u"], probes["v"])
-            )
+            bearings = direction[probed] + 180 * rows.heading.is_towards
+            self._check_axes(rows.heading, plausibility.agreement(bearings, probes["u"], probes["v"]))
         return replace(rows, values=values if record is None else values | {"record": record})
 
     def finish(self, rows: int) -> bool:
@@ -83,19 +90,27 @@ class Interpreter:
         elif "ts" not in heading.columns:
             notes.assume("No sonic temperature was found, so there is no heat flux and no Obukhov length.")
 
+    def _is_flat(self, values: Channels) -> bool:
+        """Whether w has been nothing but 0 while the wind blew. A dead sonic writes 0 for u and v too."""
+        w = values["w"]
+        self._has_w = self._has_w or bool((np.abs(w[:50]) > 0).any() or (np.abs(w) > 0).any())
+        return not self._has_w and np.count_nonzero((w == 0) & (np.hypot(values["u"], values["v"]) > 0)) >= 30
+
     def _add_to_sums(self, values: Channels) -> None:
         known = ~np.isnan(values["u"] + values["v"] + values["w"])
         u, v, w = (values[name][known] for name in WIND)
-        self._sums += np.sum([w, np.hypot(u, v), np.abs(u), np.abs(v), np.abs(w)], axis=1)
+        self._sums += np.sum([u, v, w, np.abs(u), np.abs(v), np.abs(w), np.hypot(u, v)], axis=1)
         self._summed += w.size
 
     def _check_vertical(self, heading: Heading) -> None:
-        w, speed, *sizes = self._sums / max(self._summed, 1)
+        means, sizes, (speed,) = np.split(self._sums / max(self._summed, 1), [3, 6])
+        w = means[2]
         if self._summed < 50 or not plausibility.is_tilted(w, speed):
             return
         hint = "Check the columns, and how the sonic is mounted."
-        calmest = "uvw"[int(np.argmin(sizes))]
-        if calmest != "w" and "u" in heading.tokens:
+        calmest = "uvw"[at := int(np.argmin(sizes))]
+        would_cure = not plausibility.is_tilted(means[at], np.hypot(*np.delete(sizes, at)))
+        if calmest != "w" and would_cure and "u" in heading.tokens:
             # The other two are taken to be u and v in the order of the file.
             listed = self._context.options.roles if heading.listed else []
             u, v = sorted({*"uvw"} - {calmest}, key=(listed or [*"uvw"]).index)

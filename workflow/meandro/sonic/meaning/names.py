@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from meandro.sonic.meaning.units import is_unit
+from meandro.sonic.meaning.units import kind_of_unit, split_unit
 
 # Names are matched as lower-case words with single spaces between them. The first role that fits is taken.
 _PATTERNS = {
@@ -17,13 +17,15 @@ _PATTERNS = {
     "w": r"w up|(u|v|w|vel) ?z|w|w(wind|vel|comp|sonic)|(wind|vel)w|upward|vertical",
     "v": r"v north|(u|v|vel) ?y|v|v(wind|vel|comp|sonic)|(wind|vel)v|northward|meridional",
     "u": r"u east|(u|v|vel) ?x|u|u(wind|vel|comp|sonic)|(wind|vel)u|eastward|zonal",
-    "t": r"t|temp|temperatur[ae]?",
+    "t": r"t|te?mp|temperatur[ae]?",
     "x": "x",
     "y": "y",
     "z": "z",
     "c": "c",
-    "direction": r"wd|(w|wind|wnd)?dir(ection)?|azimuth|dire[cç]+(ão|ao|i[oó]n)|(wind)?richtung|^dd?$",
-    "speed": r"ws|(w|wind|wnd)?(speed|spd)|wsp|vel(ocity|ocidade?)?|(wind)?geschwindigkeit|^ff$|^s( 2)?$",
+    "direction": r"wd|(w|wind|wnd)?dir(ection)?|drct|azimuth|bearing|dire[cç]+(ão|ao|i[oó]n)"
+    r"|(wind)?richt[ui]ng|^ddd?|^d$",
+    "speed": r"ws|(w|wind|wnd)?(speed|spd)|wsp|vel(ocity|ocidade?)?|(wind)?(geschwindigkeit|snelheid)"
+    r"|^ff|^s( 2)?$",
     "elevation": r"elev(ation)?",
     "record": r"^(rec(ord)? ?(nbr|no|nr|num|number)?|rn)$",
 }
@@ -34,18 +36,29 @@ _FILLER = re.compile(
     r"|vento|viento)\b"
 )
 _POLAR_FILLER = re.compile(
-    r"\b([23] d|d 1|wnd|avg|mean|smp|wvt|ms|s|deg(rees?)?|rad(ians?)?"
-    r"|angle|from|compass|true|horiz\w*|d[eo]l?)\b"
+    r"\b([23] d(?! 1 wvt)|d 1|wnd|avg|average|mean|smp|wvt|ms|s|deg(rees?)?|rad(ians?)?|prevailing|lbl"
+    r"|angle|from|to|towards?|blow\w*|compass|true|horiz\w*|d[eo]l?)\b"
 )
-_DERIVED = re.compile(
-    r"\b(std|stdev|sd|sigma|var|cov|star|max|min|gust|flag|qc|err|error|spikes?|unc)\b|\*|'"
+DERIVED = re.compile(
+    r"\b(std|stdev|stddev|sd|sigma|var|cov|star|max(imum)?|(?<!\d )min(imum)?|gusts?|peak|lull|flag"
+    r"|qc|err|error|spikes?|unc)\b|\*|'"
 )
+# Weather services' codes that imply a unit: ASOS's, and MeteoSwiss's.
+_CODES = {
+    "sknt": "speed [knots]",
+    "sped": "speed [mph]",
+    "smps": "speed [m/s]",
+    "fkl010z0": "speed [m/s]",
+    "fu3010z0": "speed [km/h]",
+    "dkl010z0": "direction",
+    "tre200s0": "temperature [C]",
+}
+_SERIAL_NUMBERS = re.compile(r"\b(LGR|SEN) S/N: *[\w-]+|\(S-\w+ [\d:-]+\)")  # as HOBO loggers add them
 _PRODUCTS = {"u", "v", "w", "t", "ts", "q", "ux", "uy", "uz"}  # as the label of `wT`, a covariance
 _MAKES = "csat|irgason|gill|windmaster|metek|young"
 SONIC_WORDS = re.compile(rf"\b(sa|son|anem|csat 3( [abh])?|{_MAKES}|wm|81000)\b")
 _SEAM = re.compile(rf"(?<=[a-z])(?=[A-Z])|(?i:(?={_MAKES}|sonic)|(?<=csat)|(?<=sonic))")
 _FIRST_LETTER = re.compile(r"(?:u([xyz])|([uvw])|(t)s?)(?=[a-z])", re.IGNORECASE)
-_BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _MAKE_NAMES = {
     "Campbell": r"csat|irgason",
     "Gill": r"gill|windmaster|(?<![a-z])(wm(pro)?|r3|hs_?(50|100))_",
@@ -65,15 +78,10 @@ class Column:
     glued: bool  # no mark parts its role from its label, so it counts only within a set
 
 
-def split_unit(name: str) -> tuple[str, str]:
-    """A column's name without its unit, and the unit: `u [cm/s]`, `T_degC`, `Ux (m/s)`."""
-    for match in _BRACKETS.finditer(name):
-        if is_unit(match[1]) or "/" in match[1]:
-            return name[: match.start()] + name[match.end() :], match[1].strip()
-    for match in re.finditer(r"[_ ,/.]+|(?=°)", name):
-        if match.start() and is_unit(name[match.end() :]):
-            return name[: match.start()], name[match.end() :]
-    return name, ""
+def name_and_unit(name: str) -> tuple[str, str]:
+    """As `split_unit`, without serial numbers, and with the unit that a service's code implies."""
+    name = name.strip(" '").replace(", *", ", °")
+    return split_unit(_CODES.get(name.lower()) or (_SERIAL_NUMBERS.sub("", name) if ":" in name else name))
 
 
 def words(name: str) -> str:
@@ -88,20 +96,22 @@ def columns_of(names: Sequence[str], units: Sequence[str] = ()) -> list[Column]:
     for position, name in enumerate(names):
         if position and lower[position] == "ss" and lower[position - 1] in {"mm", "min"}:
             continue  # the seconds, not a sonic's status
-        if lower[position] == "dd" and "ff" not in lower:
-            continue  # the day
         if meaning := _meaning(name):
             role, label, unit, glued = meaning
-            stated = units[position].strip(" ()[]") if position < len(units) else ""
+            stated = units[position] if position < len(units) else ""
+            if role == "wind":  # Only its unit tells what of the wind it is.
+                role = "direction" if kind_of_unit(stated or unit) == "angle" else "speed"
             columns.append(Column(position, name, role, label, stated or unit, glued))
-    again = {column.role for column in columns if names.count(column.name) > 1}
+    spellings = [_SERIAL_NUMBERS.sub("", column.name) for column in columns]
+    counts = Counter(spellings)
+    again = {column.role for column, name in zip(columns, spellings, strict=True) if counts[name] > 1}
     if not ({*"uv"} <= again or {*"xy"} <= again or {"speed", "direction"} <= again):
         return columns
     seen: Counter[str] = Counter()
-    for at, column in enumerate(columns):
-        seen[column.name] += 1
-        if seen[column.name] > 1:
-            columns[at] = replace(column, label=f"{column.label} {seen[column.name]}".strip())
+    for at, (column, name) in enumerate(zip(columns, spellings, strict=True)):
+        seen[name] += 1
+        if seen[name] > 1:
+            columns[at] = replace(column, label=f"{column.label} {seen[name]}".strip())
     return columns
 
 
@@ -109,21 +119,23 @@ def columns_of(names: Sequence[str], units: Sequence[str] = ()) -> list[Column]:
 def _meaning(name: str) -> tuple[str, str, str, bool] | None:
     if len(name) > 120:
         return None
-    bare, unit = split_unit(name.strip(" '"))
+    bare, unit = name_and_unit(name)
     parted = words(_SEAM.sub(" ", bare))
     if unit.lower() in {"c", "k", "f"} and not any(
         _MATCHERS[role].search(spelled) for role in ("ts", "t") for spelled in (words(bare), parted)
     ):
         bare, unit = name, ""  # the C of `u_C` is a label
         parted = words(_SEAM.sub(" ", bare))
-    if _DERIVED.search(words(bare)):
+    if DERIVED.search(words(bare)):
         return None
     if found := _role_and_label(words(bare)):
         return *found, unit, False
+    if re.fullmatch(r"((avg|average|mean) )?(wind|vento|viento)( (avg|average|mean))?", parted):
+        return "wind", "", unit, False
     if not (found := _role_and_label(parted)) and (match := _FIRST_LETTER.match(bare)):
         role = "uvw"["xyz".index(match[1].lower())] if match[1] else (match[2] or "ts").lower()
         found = role, words(bare[match.end() :])
-    if not found or found[1] in _PRODUCTS or _DERIVED.search(found[1]):
+    if not found or found[1] in _PRODUCTS or DERIVED.search(found[1]):
         return None
     return *found, unit, found[0] not in POLAR
 

@@ -1,5 +1,6 @@
 """What values look like: a counter, a wind, a temperature, or the speed and direction of some components."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +26,20 @@ def rises_steadily(values: FloatArray) -> bool:
 def counts(values: FloatArray) -> bool:
     """Whether these are whole numbers that rise in equal steps, as a record number does."""
     return rises_steadily(values) and not np.nansum(values % 1)
+
+
+def is_clock(values: FloatArray) -> bool:
+    """Whether every row is later than the one before, by much the same step. Or is a Unix time."""
+    steps = np.diff(values[np.isfinite(values)])
+    return steps.size >= _FEWEST and bool(
+        (steps.min() > 0 and np.ptp(steps) < 0.2 * steps.min()) or np.nanmedian(values) > 1e8
+    )
+
+
+def is_day(values: FloatArray) -> bool:
+    """Whether these may be the day of the month, which changes once at most in so few rows."""
+    values = known(values)
+    return bool(values.size and np.isin(values, range(1, 32)).all()) and np.count_nonzero(np.diff(values)) < 2
 
 
 def is_constant(values: FloatArray) -> bool:
@@ -56,6 +71,49 @@ def may_be_temperature(values: FloatArray) -> bool:
 def is_tilted(mean_w: float, mean_speed: float) -> bool:
     """Whether a mean w (m/s) is more than any terrain, mast or updraught accounts for."""
     return abs(mean_w) > max(0.7, 0.6 * mean_speed)
+
+
+def go_together(one: FloatArray, other: FloatArray) -> bool:
+    """Whether two columns rise and fall as one from row to row, as a mean speed and its gust do."""
+    both = (np.abs(one) < 99) & (np.abs(other) < 99)
+    steps = np.diff([one[both], other[both]])
+    return (
+        both.sum() >= _FEWEST
+        and bool((steps[0] @ steps[1]) ** 2 > 0.6 * np.prod((steps**2).sum(axis=1)))
+        and bool(steps[0] @ steps[1] > 0)
+    )
+
+
+def is_speed(speed: FloatArray) -> bool:
+    """Whether values are never negative, and as unsteady as a wind is and a temperature is not."""
+    speed = known(speed)
+    return bool(
+        speed.min() >= 0
+        and np.abs(np.diff(speed)).mean() > 0.01 * speed.mean()
+        and speed.std() > 0.05 * speed.mean()
+    )
+
+
+def is_direction(values: FloatArray, is_named_so: bool) -> bool:
+    """Unless the name says so, directions must go beyond a humidity's 100, and swing as no kelvins do."""
+    values = known(values)
+    if not values.size or values.min() < -1 or values.max() > 360:
+        return False
+    return is_named_so or bool(
+        values.max() > 100 and np.ptp(values) > 15 and (np.diff(values) >= 0).mean() <= 0.9
+    )
+
+
+def are_components(wind: Sequence[FloatArray]) -> bool:
+    """Whether these behave as u, v and any w do (m/s): each goes its own way, and w stays near zero."""
+    u, v, *vertical = map(known, wind)
+    speed = np.hypot(typical(u), typical(v))
+    if go_together(wind[0], wind[1]) or min(u.std(), v.std()) < 0.01 * speed:
+        return False
+    if not vertical:  # Many pairs of quantities are positive, but few change their sign.
+        return any(one.min() < 0 < one.max() for one in (u, v))
+    mean = abs(float(vertical[0].mean()))
+    return not is_tilted(mean, speed) and bool(mean < 2 * vertical[0].std() + 0.1 * speed)
 
 
 def is_speed_of(speed: FloatArray, wind: FloatArray) -> bool:

@@ -11,10 +11,12 @@ from meandro.sonic.meaning.units import speed_scale
 
 _FOREIGN = re.compile(
     r"\b(gps|gnss|ins|imu|ground|platform|drone|uav|aircraft|ship|boat|vehicle|body|acc\w*|gyro\w*|mag\w*"
-    r"|pos\w*|model|rot\w*|fan|pump|sun|solar|wave|current|to)\b"
+    r"|pos\w*|model|rot\w*|fan|pump|sun|solar|wave|current)\b"
 )
 _PLACE = re.compile(r"^$|\d|\b(top|bottom|low(er)?|high|up(per)?|down|mid(dle)?|above|below|[abcdhl])\b")
+_HIGH = re.compile(r"\bhi(gh)?\b")
 _ANY_VELOCITY = re.compile(r"\b(v|vel) ?x\b")
+_OUTDOORS = re.compile(r"\b(avg|average|mean|out|outside|outdoor|ambient|lbl)\b")
 _TEMPERATURES = ("ts", "sos", "t", "c")  # from the surest
 _MOST_ALIKE = 6  # columns of one role and label that are tried
 
@@ -36,7 +38,7 @@ class Sonic:
     doubtful: bool = False  # any velocity or position could be spelled so
     bare_axes: bool = False  # x, y and z
     is_separate: bool = False  # one of several sonics, rather than one of several candidates for a sonic
-    key: tuple[int, str] | None = None  # a column, and what it holds in this sonic's rows
+    key: tuple[int, tuple[str, ...]] | None = None  # a column that labels the rows, and its first labels
     listed: bool = False  # by --columns
 
     @property
@@ -82,7 +84,10 @@ def _likeliest(sets: Sequence[Sonic]) -> list[Sonic]:
     """Three components under a wind's own names outrank all but other velocities."""
     whole = [sonic for sonic in sets if not sonic.polar and "w" in sonic.positions]
     if all(sonic.doubtful for sonic in whole):
-        return [*sets]
+        # A station's `high` speed is its gust, unless there is a `low` one too.
+        has_low = any(re.search(r"\blo", sonic.label) for sonic in sets)
+        means = [sonic for sonic in sets if has_low or not (sonic.polar and _HIGH.search(sonic.label))]
+        return means or [*sets]
     return [sonic for sonic in whole if not sonic.bare_axes]
 
 
@@ -168,7 +173,10 @@ def _polar(columns: Sequence[Column]) -> Iterator[Sonic]:
     )
     pairs = [pair for pair in product(speeds, directions) if pair[0].label == pair[1].label]
     if not pairs and len(speeds) == len(directions) == 1:
-        pairs = [(speeds[0], directions[0])]
+        # A word in brackets that is no label of both stands where a unit does.
+        stray = re.search(r"[(\[]([^\W\d]+)[)\]]$", speeds[0].name)
+        unit = stray[1] if stray and words(stray[1]) == speeds[0].label else ""
+        pairs = [(replace(speeds[0], unit=speeds[0].unit or unit), directions[0])]
     for speed, direction in pairs:
         own = {"u": speed, "v": direction}
         # The Vz of a platform is no part of the wind.
@@ -236,7 +244,7 @@ def with_temperature(sonic: Sonic, column: Column) -> Sonic:
 
 def _belongs(column: Column, sonic: Sonic, labels: Sequence[str]) -> bool:
     def plain(text: str) -> list[str]:
-        return SONIC_WORDS.sub("", text).split()
+        return SONIC_WORDS.sub("", _OUTDOORS.sub("", text) if sonic.polar else text).split()
 
     if column.glued and not column.label:  # `AirT` is a slow sensor, which only a station makes do with.
         return "w" not in sonic.positions and len(labels) == 1

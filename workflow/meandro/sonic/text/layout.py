@@ -1,10 +1,12 @@
 """How a table of text is laid out, as found from its first lines."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from meandro.sonic.meaning.codes import word_value
 from meandro.sonic.meaning.sets import find_sonics
 from meandro.sonic.meaning.units import is_unit
 from meandro.sonic.notes import Unreadable, excerpt
@@ -52,7 +54,9 @@ def is_comment(line: str) -> bool:
 def is_data(fields: Sequence[str]) -> bool:
     """Whether these are the fields of a row rather than of a header or a title."""
     filled = [text for text in fields if text and text != "-"]
-    values = len([text for text in filled if is_value(text) or _is_stamp(text)])
+    others = [text for text in filled if not (is_value(text) or _is_stamp(text))]
+    if values := len(filled) - len(others):  # Beside a number, CALM and SE are values too.
+        values += sum(word_value(text, "direction") != math.inf for text in others)
     return values >= 2 and 2 * values > len(filled) and fields[0].upper() != "TOA5"
 
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -10,12 +10,14 @@ import numpy as np
 
 from meandro.arrays import BoolArray, FloatArray, IntArray
 from meandro.results.variables.sonic import CHANNELS
-from meandro.sonic.meaning.columns import Choice, choose_sonics, heading_of
+from meandro.sonic.meaning.codes import word_value
+from meandro.sonic.meaning.columns import Choice, choose_sonics, heading_of, no_such_sonic
 from meandro.sonic.meaning.diagnostics import status_value
-from meandro.sonic.meaning.header import Header
+from meandro.sonic.meaning.header import GLANCE, Header
 from meandro.sonic.meaning.sets import Sonic
+from meandro.sonic.meaning.shared_rows import OwnRows
 from meandro.sonic.notes import Unreadable, excerpt
-from meandro.sonic.rows import NO_TIME, Channels, Context, Rows, at_rows, blank
+from meandro.sonic.rows import NO_TIME, WIND, Channels, Context, Rows, at_rows, blank
 from meandro.sonic.settings import ROLES
 from meandro.sonic.text import fields
 from meandro.sonic.text.clock import Clock
@@ -23,7 +25,7 @@ from meandro.sonic.text.cutting import Columns, Cutter
 from meandro.sonic.text.fields import GLUE
 from meandro.sonic.text.layout import Layout, is_comment, names_wind
 from meandro.sonic.text.lines import Lines
-from meandro.sonic.text.time_columns import find_clock, likely_time_roles, with_t_as_time
+from meandro.sonic.text.time_columns import find_clock, likely_time_roles
 
 DAMAGED = "damaged lines"
 _ISO_STAMP = re.compile(r'"?\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d')
@@ -47,7 +49,6 @@ class Table:
     """The reader of the rows that one layout describes."""
 
     def __init__(self, layout: Layout, first_lines: Sequence[str], context: Context) -> None:
-        layout = with_t_as_time(layout)
         self.layout, self._notes, self._wanted = layout, context.notes, context.wanted
         header = _header_of(layout, first_lines)
         choices = _fixed_choice(layout, header, context) if layout.roles else choose_sonics(header, context)
@@ -55,6 +56,12 @@ class Table:
         self._clock = clock = find_clock(layout, header, sonics, context)
         self._choices = {number: _timed(choice, clock, layout) for number, choice in choices.items()}
         self._sonics = [choice.sonic for choice in self._choices.values()]
+        self._own_rows = {
+            number: OwnRows(choice.sonic, header, context.wanted[number])
+            for number, choice in choices.items()
+            if choice.sonic.key
+        }
+        self._keys: dict[str, int] = {}  # a code for each text in the column that labels the rows
         self._cutter = _cutter(layout, self._sonics, clock)
         filled = (position for row in layout.sample for position, text in enumerate(row) if text)
         self._filled = max(*filled, *self._cutter.wanted) + 1
@@ -90,7 +97,8 @@ class Table:
 
     def _rows(self, number: int, time: IntArray, values: Channels) -> Rows:
         if "key" in values:
-            own = values.pop("key") == 1
+            codes = np.nan_to_num(values.pop("key")).astype(np.int64)
+            own = self._own_rows[number].among(time, codes, ["", *self._keys].__getitem__)
             time, values = time[own], at_rows(values, own)
         elif len(self._choices) > 1:
             time = time.copy()  # It will be overwritten.
@@ -100,8 +108,7 @@ class Table:
         return Rows(self._choices[number].heading, time if self._clock else None, values, number)
 
     def _parse(self, columns: Columns, ends_cut: bool = False) -> _Parsed:
-        sonics = [_values(sonic, columns) for sonic in self._sonics]
-        spoilt = [np.logical_or.reduce([*map(columns.garbled, sonic.wind)]) for sonic in self._sonics]
+        sonics, spoilt = map(list, zip(*(self._values(one, columns) for one in self._sonics), strict=True))
         garbled = np.logical_and.reduce(spoilt)  # One sonic's fault costs the others nothing.
         for position, tags in self.layout.tags.items():
             garbled |= ~columns.by_runs(position, partial(fields.is_among, tags))
@@ -118,6 +125,27 @@ class Table:
                 count = np.count_nonzero(columns.garbled(positions["ts"]) & ~(garbled | own))
                 notes.fault("unreadable temperatures", count, "The wind of those rows was kept.")
         return _Parsed(time, sonics, garbled)
+
+    def _values(self, sonic: Sonic, columns: Columns) -> tuple[Channels, BoolArray]:
+        """A sonic's columns, and where its wind is garbled. If it shares them with others, `key` tells."""
+        values = {role: columns.numbers(at) for role, at in sonic.positions.items()}
+        garbled = {role: columns.garbled(at) for role, at in sonic.positions.items() if role in WIND}
+
+        def parsed(at: int, parse: Callable[[str], float]) -> FloatArray:
+            return columns.by_runs(at, partial(fields.by_distinct, parse=parse, dtype=float))
+
+        for role, meaning in (("u", "speed"), ("v", "direction")) if sonic.polar else ():
+            if (is_word := garbled[role]).any():
+                found = parsed(sonic.positions[role], partial(word_value, role=meaning))
+                garbled[role] = is_word & np.isinf(found)
+                np.copyto(values[role], found, where=is_word & ~garbled[role])
+        if "diag" in values and (is_word := columns.garbled(at := sonic.positions["diag"])).any():
+            values["diag"][is_word] = parsed(at, status_value)[is_word]
+        if sonic.key:
+            values["key"] = parsed(
+                sonic.key[0], lambda text: self._keys.setdefault(text, len(self._keys) + 1)
+            )
+        return values, np.logical_or.reduce([*garbled.values()])
 
     def _with_faults(
         self, parsed: _Parsed, suspects: list[int], columns: Columns, lines: Lines
@@ -231,6 +259,8 @@ def _fixed_choice(layout: Layout, header: Header, context: Context) -> dict[int,
         raise Unreadable("is the log of a single sonic. Read it by itself.")
     units = {role: layout.units[at] for role, at in layout.roles.items()}
     sonic = Sonic("", layout.roles, units, polar=layout.make == "compass")
+    if (label := context.wanted[0].label) not in {None, "1"}:
+        raise no_such_sonic(label, [header.names[at] for at in sonic.wind])
     return {0: Choice(sonic, replace(heading_of(sonic, header), tokens={}, make=layout.make))}
 
 
@@ -242,17 +272,6 @@ def _timed(choice: Choice, clock: Clock | None, layout: Layout) -> Choice:
     return Choice(
         choice.sonic.without("record"), replace(heading, dated=clock.dated, elapsed=clock.is_elapsed)
     )
-
-
-def _values(sonic: Sonic, columns: Columns) -> Channels:
-    """A sonic's columns. If it takes turns with others, `key` is 1 in its own rows."""
-    values = {role: columns.numbers(at) for role, at in sonic.positions.items()}
-    if "diag" in values and (is_word := columns.garbled(at := sonic.positions["diag"])).any():
-        statuses = columns.by_runs(at, partial(fields.by_distinct, parse=status_value, dtype=float))
-        values["diag"][is_word] = statuses[is_word]
-    if sonic.key:
-        values["key"] = fields.is_among([sonic.key[1]], columns.text(sonic.key[0])).astype(float)
-    return values
 
 
 def _cutter(layout: Layout, sonics: Sequence[Sonic], clock: Clock | None) -> Cutter:
@@ -297,11 +316,11 @@ def _header_of(layout: Layout, lines: Sequence[str]) -> Header:
 
     @cache
     def values(position: int) -> FloatArray:
-        column = texts(position, None)
-        return np.array(
-            [float(text.replace(",", ".")) if fields.is_float(text) else np.nan for text in column]
-        )
+        return np.array([*map(_value, texts(position, None))])
 
+    # The lines just above and below the names may say more of each column.
+    others = [fields.split(line, layout.separator) for line in layout.header[-3:]]
+    said = [row for row in others if len(row) == layout.width and row not in (layout.names, layout.units)]
     return Header(
         layout.format,
         layout.names or [f"column {number + 1}" for number in range(layout.width)],
@@ -311,4 +330,14 @@ def _header_of(layout: Layout, lines: Sequence[str]) -> Header:
         has_names=bool(layout.names),
         time_roles=partial(likely_time_roles, layout),
         texts=texts,
+        descriptions=said[-1] if said else (),
+        remarks=layout.header,
+        glance=lambda position: np.array([*map(_value, texts(position, GLANCE))]),
     )
+
+
+def _value(text: str) -> float:
+    """A field as `Header.values` gives it."""
+    if fields.is_float(text):
+        return float(text.replace(",", "."))
+    return np.nan if not text or fields.is_value(text) else word_value(text, "direction")

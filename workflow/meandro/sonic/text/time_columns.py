@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -28,7 +27,7 @@ _NAMES = {
     "day": r"day|dd|dia|día|tag",
     "hhmm": r"hhmm|hour minute( rtm)?|hrmin|hm",
     "hour": r"hours?|hr|hh|hora|stunde",
-    "minute": r"minutes?|min|minuto",
+    "minute": r"minutes?|min?|mn|minuto",
     "seconds": r"seconds?( rtm)?|secs?|ss|segundos?|sekunde",
     "milliseconds": r"milliseconds?|msec|ms|millis",
     "nanoseconds": r"nanoseconds?|nsec",
@@ -36,17 +35,7 @@ _NAMES = {
     "time": r"(\w+ )?(time ?stamp|tmstamp|date ?time|time|tempo|tiempo|zeit|epoch|unix|elapsed|datenum)"
     r"( \w+){0,2}|data hora|t (s|sec|ms|min|h)",
 }
-
-
-def with_t_as_time(layout: Layout) -> Layout:
-    """Rename a column `t` that rises in equal steps, since that is no temperature."""
-    names = list(layout.names)
-    for position, name in enumerate(names):
-        if name.lower() == "t" and not layout.roles and all(is_float(row[position]) for row in layout.sample):
-            steps = np.diff([float(row[position].replace(",", ".")) for row in layout.sample])
-            if steps.size >= 8 and steps.min() > 0 and np.ptp(steps) < 0.2 * steps.min():
-                names[position] = "time"
-    return replace(layout, names=names)
+_LETTERS = {"y": "year", "d": "day", "h": "hour", "s": "seconds"}  # only where a day stands beside a month
 
 
 def likely_time_roles(layout: Layout, lead: int) -> Mapping[str, int]:
@@ -57,10 +46,14 @@ def likely_time_roles(layout: Layout, lead: int) -> Mapping[str, int]:
     if (found := _found(layout, columns, [])) or layout.names:
         return found
     for at, column in enumerate(columns[:lead]):
-        values = np.array([float(text.replace(",", ".")) for text in column if is_float(text)])
+        values = _numbers(column)
         if plausibility.rises_steadily(values) and (values[0] > 3e8 or (lead == 1 and (values % 1).any())):
             return {"time": at}
     return likely_stamp(layout.sample, lead)
+
+
+def _numbers(column: Sequence[str]) -> np.ndarray:
+    return np.array([float(text.replace(",", ".")) for text in column if is_float(text)])
 
 
 def _time_roles(layout: Layout, header: Header, sonics: Sequence[Sonic], context: Context) -> dict[str, int]:
@@ -157,6 +150,7 @@ def _kind(column: Sequence[str]) -> str | None:
 def _found(layout: Layout, columns: Sequence[Sequence[str]], taken: Sequence[int]) -> dict[str, int]:
     spelled: dict[str, int] = {}
     named: dict[str, int] = {}
+    has_letters = re.search(r"(?i),(m+|mo|month),d+,|,d+,(m+|mo|month),", f",{','.join(layout.names)},")
     for position, column in enumerate(columns):
         if position in taken or not any(column):
             continue
@@ -168,8 +162,12 @@ def _found(layout: Layout, columns: Sequence[Sequence[str]], taken: Sequence[int
             name = words(layout.names[position])
             if role := next((role for role, pattern in _NAMES.items() if re.fullmatch(pattern, name)), None):
                 named.setdefault(role, position)
-            elif name == "mm":
+            elif name == "mm" or (name == "m" and has_letters):
                 named.setdefault("minute" if "hour" in named else "month", position)
+            elif name in _LETTERS and has_letters:
+                named.setdefault(_LETTERS[name], position)
+            elif name in {"t", "ts"} and plausibility.is_clock(_numbers(column)):
+                named.setdefault("time", position)
     if "stamp" in spelled and "clock" in spelled and len(set(columns[spelled["stamp"]])) == 1:
         spelled["date"] = spelled.pop("stamp")  # a date with 00:00:00 behind it
     if "date" in spelled:
