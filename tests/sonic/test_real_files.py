@@ -48,7 +48,8 @@ def test_every_faulty_input_gives_its_expected_reading(shared, folder, count):
             tolerance = 3e-6 if "polar" in name else 3e-7
             for component in ("u", "v", "ts"):
                 mean = case[f"mean_{component}"]
-                expected = pytest.approx(float(mean), rel=tolerance) if mean else None
+                rounding = 5e-5 if name.endswith(".log") else 0  # Some of their means have four decimals.
+                expected = pytest.approx(float(mean), rel=tolerance, abs=rounding) if mean else None
                 assert found["mean"][component] == expected, name
 
 

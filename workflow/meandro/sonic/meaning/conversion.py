@@ -77,6 +77,8 @@ class Converter:
 
     def _degrees(self, angle: FloatArray, role: str, lowest: float, highest: float) -> FloatArray:
         name, stated = self._heading.names[role], self._heading.units[role]
+        if self._heading.listed and speed_scale(stated):  # A logger keeps `U (m/s)` for a sonic set to polar.
+            stated = ""
         unit = parse_unit(stated or "deg")
         if unit is None or unit.kind != "angle":
             raise Unreadable(

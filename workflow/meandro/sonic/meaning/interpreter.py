@@ -94,7 +94,7 @@ class Interpreter:
         """Whether w has been nothing but 0 while the wind blew. A dead sonic writes 0 for u and v too."""
         w = values["w"]
         self._has_w = self._has_w or bool((np.abs(w[:50]) > 0).any() or (np.abs(w) > 0).any())
-        return not self._has_w and np.count_nonzero((w == 0) & (np.hypot(values["u"], values["v"]) > 0)) >= 30
+        return not self._has_w and bool(np.sum((w == 0) & (np.hypot(values["u"], values["v"]) > 0)) >= 30)
 
     def _add_to_sums(self, values: Channels) -> None:
         known = ~np.isnan(values["u"] + values["v"] + values["w"])

@@ -39,7 +39,7 @@ def is_clock(values: FloatArray) -> bool:
 def is_day(values: FloatArray) -> bool:
     """Whether these may be the day of the month, which changes once at most in so few rows."""
     values = known(values)
-    return bool(values.size and np.isin(values, range(1, 32)).all()) and np.count_nonzero(np.diff(values)) < 2
+    return bool(values.size and np.isin(values, range(1, 32)).all() and np.count_nonzero(np.diff(values)) < 2)
 
 
 def is_constant(values: FloatArray) -> bool:
