@@ -135,6 +135,11 @@ FILES = {
     ),
     "direct sunlight": table("time,Dir [W/m2],WS,WD,T", 0, SPEED, FROM, AIR),
     "tenths of degrees": table("time,speed,dir [0.1 deg],temp", SPEED, FROM * 10, AIR),
+    "downwind": table("time,speed,downwind_direction,temp", SPEED, TO, AIR),
+    "in words": table(
+        "time,Speed in km/h,Direction in degrees true,Temperature in degrees C", KMH, FROM, AIR
+    ),
+    "a day and a direction": table("time,d,speed,dir,temp", 20, SPEED, FROM, AIR),
     "towards": table("time,WindSpeed,WindDirTo,temp", SPEED, TO, AIR),
     "towards, by its unit": table("time,speed,dir,temp\n,m/s,degrees (towards),C", SPEED, TO, AIR),
     "towards, by a legend": table("# WD: where the wind blows to\ntime,WS,WD,temp", SPEED, TO, AIR),
@@ -161,6 +166,9 @@ def test_a_station_is_read_right_and_without_a_warning(case, read):
         ("time,speed (m/s x 10),dir", "m/s x 10"),
         ("time,speed (nodi),dir", "nodi"),
         ("time,speed,dir\n,Hz,deg", "Hz"),
+        ("time,speed,dir\n,mV,mV", "mV"),
+        ("time,speed m/min,dir", "m/min"),
+        ("time,speed_km_per_day,dir", "km_per_day"),
         ("time,speed,dir\n,m/s,mV", "mV"),
         ("time,speed,dir (deg counterclockwise from east)", "counterclock"),
     ],
@@ -294,8 +302,8 @@ def test_a_second_anemometer_is_a_second_sonic(names, second, read):
 
 def test_heights_in_blocks_are_sonics_however_late_they_begin(read, save, monkeypatch):
     monkeypatch.setattr("meandro.sonic.text.sections.BLOCK", 2000)
-    blocks = [table("", z, SPEED * z, FROM)[1:] for z in (1, 2, 3, 4, 5)]
-    content = "time,height,speed,dir\n" + "".join(blocks)
+    blocks = [table("", "A", z, SPEED * z, FROM)[1:] for z in (1, 2, 3, 4, 5)]
+    content = "time,station,height,speed,dir\n" + "".join(blocks)
     assert inspect(save(content)).sonics == [*"12345"]
     first = read(content)
     is_the_wind(first.dataset)
@@ -307,6 +315,14 @@ def test_heights_in_blocks_are_sonics_however_late_they_begin(read, save, monkey
     is_the_wind(low)
     with pytest.raises(MeandroError, match=r"`7` names.*--sonic 5"):
         read(content, sonic="7")
+
+
+def test_heights_that_take_turns_are_told_apart_though_rows_are_lost(read):
+    low, top = (table("", z, SPEED * factor, FROM).split("\n")[1:-1] for z, factor in ((2, 1), (4, 1.02)))
+    rows = [row for at in range(ROWS) for row in [low[at], top[at]][: 1 + (at % 4 > 0)]]
+    result = read("\n".join(["time,height,speed,dir", *rows, ""]))
+    is_the_wind(result.dataset)
+    assert result.warns("--sonic 4")
 
 
 def test_a_w_that_is_zero_throughout_means_two_dimensions(read):

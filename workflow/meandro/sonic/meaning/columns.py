@@ -103,10 +103,10 @@ class _Chooser:
         if turns := shared_rows.taking_turns(sonic, header):
             self._offer(among := turns)
             sonic = self._one_of(turns, turns)
-        elif not sonic.label and len(among) < 2 and (lone := shared_rows.with_lone_label(sonic, header)).key:
-            asked = self._wanted.asked
-            is_first = not asked or _matching([lone], header, asked) or _numbered([lone], asked)
-            sonic = lone if is_first else replace(lone, label=words(asked or ""))
+        elif not sonic.label and len(among) < 2 and (lone := shared_rows.lone_labels(sonic, header)):
+            label = self._wanted.asked or lone[0].label
+            later = replace(lone[0], label=words(label))  # Its rows may yet come.
+            sonic = _matching(lone, header, label) or _numbered(lone[:1], label) or later
         elif (asked := self._wanted.label) and not _matching(self._sets, header, asked):
             if self._has_company:
                 raise Unreadable(f"has no sonic that `{asked}` names. Read it by itself.")

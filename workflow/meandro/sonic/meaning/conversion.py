@@ -118,6 +118,7 @@ class Converter:
         if scale and scale != 1:
             self._blank_codes(wind, role, codes.OF_A_SPEED if scale >= 0.1 else codes.OF_SMALL_UNITS)
             wind *= scale
+            self._notes.assume(f"The wind was converted from {stated} to m/s.")
         strongest = max(np.fmax.reduce(wind), -np.fmin.reduce(wind))
         if scale is None:
             self._check_unstated(wind, strongest, name)

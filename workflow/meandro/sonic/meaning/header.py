@@ -62,6 +62,8 @@ class Header:
             return not _FROM.search(description)
         stated = self.units[position] if position < len(self.units) else ""
         spelled = (words(re.sub("(?<=[a-z])(?=[A-Z])", " ", text)) for text in (stated, self.names[position]))
+        if re.search("(?i)downwind", self.names[position]):  # unless that is the name of a mast
+            return sum("downwind" in name.lower() for name in self.names) == 1
         return any(_TOWARDS.search(text) or _TO.search(text) for text in spelled)
 
     @cached_property
@@ -90,7 +92,7 @@ class Header:
 
     def _doubt(self, column: Column) -> str:
         at, role = column.position, column.role
-        if role not in {"ts", "t", "speed", "direction", "elevation"}:
+        if column.glued or role not in {"ts", "t", "speed", "direction", "elevation"}:
             return ""
         values = (self.glance or self.values)(at)
         if np.isinf(values).mean() > 0.5:
@@ -105,9 +107,8 @@ class Header:
             return "is a height" * (plausibility.is_constant(values) or plausibility.typical(values) > 45)
         if role == "direction" and "/" in column.unit and kind_of_unit(column.unit) != "angle":
             return f"is in {column.unit}"
-        if role == "direction" and len(column.name) < 3 and plausibility.is_day(values):
-            beside = self.names[max(0, at - 1) : at + 2]
-            return "is the day" * any(re.fullmatch(r"(?i)m[mo]?n?|month", name) for name in beside)
+        if role == "direction" and words(column.name) in {"d", "dd"} and plausibility.is_day(values):
+            return "is the day" * plausibility.is_day(self.values(at))
         return ""
 
     def _description(self, position: int) -> str:

@@ -101,6 +101,8 @@ def columns_of(names: Sequence[str], units: Sequence[str] = ()) -> list[Column]:
             stated = units[position] if position < len(units) else ""
             if role == "wind":  # Only its unit tells what of the wind it is.
                 role = "direction" if kind_of_unit(stated or unit) == "angle" else "speed"
+                if role == "speed" and any((_meaning(other) or "_")[0] == role for other in names):
+                    continue
             columns.append(Column(position, name, role, label, stated or unit, glued))
     spellings = [_SERIAL_NUMBERS.sub("", column.name) for column in columns]
     counts = Counter(spellings)

@@ -37,9 +37,10 @@ def is_clock(values: FloatArray) -> bool:
 
 
 def is_day(values: FloatArray) -> bool:
-    """Whether these may be the day of the month, which changes once at most in so few rows."""
+    """Whether these may be the day of the month: whole numbers up to 31, which seldom change."""
     values = known(values)
-    return bool(values.size and np.isin(values, range(1, 32)).all() and np.count_nonzero(np.diff(values)) < 2)
+    changes = np.count_nonzero(np.diff(values))
+    return bool(values.size and np.isin(values, range(1, 32)).all() and changes <= 1 + values.size // 30)
 
 
 def is_constant(values: FloatArray) -> bool:

@@ -15,8 +15,9 @@ from meandro.sonic.meaning.sets import Sonic
 from meandro.sonic.notes import Unreadable
 from meandro.sonic.rows import NO_TIME, Wanted
 
+_HEIGHT = "height|z|altura|höhe|^level$"
 _KEY = re.compile(
-    r"\b(height|level|z|sonic|sensor|anemometer|instrument|station|stn|site|device|node|id|altura|höhe)\b"
+    rf"\b({_HEIGHT}|level|sonic|sensor|anemometer|instrument|station|stn|site|device|node|id)\b"
 )
 _MOST = 8  # sonics that take turns
 
@@ -33,15 +34,16 @@ def taking_turns(sonic: Sonic, header: Header) -> list[Sonic]:
         if not (1 < len(keys) <= _MOST and all(keys)):
             continue
         # A battery's level flickers too, but it keeps no order, and the wind takes no notice of it.
-        is_in_order = np.mean(texts[len(keys) :] == texts[: -len(keys)]) > 0.8
+        by_chance = sum(np.mean(texts == key) ** 2 for key in keys)
+        is_in_order = np.mean(texts[1:] == texts[:-1]) < 0.7 * by_chance
         if (is_in_order and _KEY.search(words(name))) or _parts_the_wind(texts, keys, sonic, header):
             labels = tuple(map(label_of, keys))
             return [replace(sonic, label=label, key=(position, labels), is_separate=True) for label in labels]
     return []
 
 
-def with_lone_label(sonic: Sonic, header: Header) -> Sonic:
-    """Label a sonic that has the first rows of such a table to itself. Others may follow in blocks."""
+def lone_labels(sonic: Sonic, header: Header) -> list[Sonic]:
+    """The sonic under each label that all its first rows have, heights first. Others may follow in blocks."""
     lone = [
         (position, label_of(texts.pop()))
         for position, name in enumerate(header.names)
@@ -50,9 +52,8 @@ def with_lone_label(sonic: Sonic, header: Header) -> Sonic:
         and _KEY.search(words(name))
         and len(texts := {*header.texts(position, GLANCE)}) == 1
     ]
-    if not lone or not lone[0][1]:
-        return sonic
-    return replace(sonic, label=lone[0][1], key=(lone[0][0], (lone[0][1],)))
+    lone.sort(key=lambda pair: not re.search(rf"\b({_HEIGHT})\b", words(header.names[pair[0]])))
+    return [replace(sonic, label=label, key=(position, (label,))) for position, label in lone if label]
 
 
 def label_of(key: str) -> str:

@@ -40,14 +40,16 @@ _FOREIGN = re.compile(
 _PLACEHOLDER = re.compile(r"(?i)[-_?. ]*|1|n/?a|nan|none|null|unitless|unknown|units?|arb\w*|smp|avg")
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _STEMS = ("speed", "spd", "wind", "gust", "ws", "temp", "tmp", "temperature", "dir", "direction")
-_GLUED = "|".join(f"(?<={stem})" for stem in _STEMS)
+_GLUED = "|".join(f"(?<={stem})" for stem in (*_STEMS, "^[uvw]"))
 _STARTS = re.compile(
     rf"(?<![^\W_])(?<![°/])(?=[^\W_])|(?=[°º℃℉\ufffd])|(?P<glued>(?i:{_GLUED})(?=[A-Za-z]))"
     r"|(?P<weak>(?<=[a-z])(?=[A-Z])|(?<=\d)(?=[A-Za-z]))"
 )
 _ENDS = re.compile(r"(?<=[^\W_]|[°º℃℉¹\ufffd])(?![^\W_]|\^|/\w)(?!(?<=s)-\d)|(?<=[a-z])(?=[A-Z])")
 _TIMES_TEN = re.compile(r"[ _]*[x*×][ _]*10+\b")
-_SCALE_NAME = re.compile(r"(?i)(?<![a-z])(bft|beaufort)(?![a-z])")
+_OTHER_SPEED = re.compile(
+    r"(?i)(?<![a-z])(bft|beaufort|([kcm]?m|met(er|re)s|mi|miles|ft|feet)(/|[ _]per[ _])[a-z]+\^?\d?)(?![a-z])"
+)
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,11 @@ def is_unit(text: str) -> bool:
     return parse_unit(text) is not None
 
 
+def looks_like_unit(text: str) -> bool:
+    """Whether this is a unit of anything."""
+    return is_unit(text) or _FOREIGN.fullmatch(text) is not None
+
+
 def speed_scale(unit: str) -> float | None:
     """The m/s in a unit of speed; None if it is none."""
     found = parse_unit(unit)
@@ -111,15 +118,15 @@ def split_unit(name: str) -> tuple[str, str]:
     """A name without its unit, and the unit: `u [cm/s]`, `WS_mph_Avg`, `WindSpeedKMH`, `°C Temperature`."""
     name = name[:120]
     for match in _BRACKETS.finditer(name):
-        if is_unit(inside := match[1].strip()) or _FOREIGN.fullmatch(inside):
+        if looks_like_unit(inside := match[1].strip()):
             unit = stated_unit(inside)
             rest = inside.replace(unit, "")
             label = f"({rest})" if re.search(r"\d", rest) else ""
             return name[: match.start()] + label + name[match.end() :], unit
-    scale = _SCALE_NAME.search(name)
-    if (span := scale.span() if scale else _unit_span(name)) is None:
+    span = _unit_span(name) or ((other := _OTHER_SPEED.search(name)) and other.span())
+    if not span:
         return name, ""
-    before, after = name[: span[0]].rstrip("_ ,/.-"), name[span[1] :]
+    before, after = name[: span[0]].rstrip("_ ,/.-").removesuffix(" in"), name[span[1] :]
     return f"{before}{' ' * after[:1].isalnum()}{after}".strip() or name, name[slice(*span)]
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from meandro.sonic.meaning.codes import word_value
 from meandro.sonic.meaning.sets import find_sonics
-from meandro.sonic.meaning.units import is_unit
+from meandro.sonic.meaning.units import is_unit, looks_like_unit
 from meandro.sonic.notes import Unreadable, excerpt
 from meandro.sonic.text.fields import BLANKS, is_number, is_value, split
 
@@ -95,7 +95,7 @@ def describe(lines: Sequence[str]) -> Layout:
         width = len(names)
     sample = [row for row in rows if len(row) == width]
     below = [_names(line, separator) for line in lines[names_at + 1 : start]]
-    units = next((row for row in below if any(map(is_unit, row))), [])
+    units = next((row for row in below if any(map(is_unit, row)) or any(map(looks_like_unit, row[1:]))), [])
     aligned = _aligned(names, sample, separator)
     if separator == BLANKS and len(units) != width:
         units = [""] * (width - len(units)) + units  # a time column has no unit

@@ -263,6 +263,9 @@ def _merged(rate: Fraction, slots: IntArray, values: Channels, notes: Notes) -> 
     if disputed.any():
         first = to_datetime(time_of(int(slots[starts][disputed][0]), rate))
         notes.fault(
-            DISPUTED, disputed.sum(), f"They were left empty; the first is {first}. Was the clock set back?"
+            DISPUTED,
+            disputed.sum(),
+            f"They were left empty; the first is {first}. "
+            "Was the clock set back, or are the rows of different sonics?",
         )
     return Placed(rate, slots[starts], lowest)
