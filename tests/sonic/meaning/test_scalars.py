@@ -37,7 +37,8 @@ def test_a_bad_value_of_a_gas_costs_the_wind_nothing(tmp_path):
     frame = table().astype({CO2: object})
     frame.iloc[[10, 20, 30, 40, 50], -1] = [-9999, "NAN", "err", "INF", 999.0]
     twice = pd.concat([frame, frame.iloc[-1:].assign(**{CO2: 30.0})])
-    record = meandro.read(written(twice, tmp_path / "a.csv"), scalars={"co2": "CO2"})
+    with pytest.warns(match="Unreadable values of co2: 1"):
+        record = meandro.read(written(twice, tmp_path / "a.csv"), scalars={"co2": "CO2"})
     np.testing.assert_array_equal(record.u, frame.u)
     assert np.flatnonzero(record.co2.isnull()).tolist() == [10, 20, 30, 40]
 

@@ -121,9 +121,10 @@ class Table:
             if len(sonics) > 1:
                 blank({name: values[name] for name in choice.heading.columns}, own)
                 notes.fault("unreadable winds", np.count_nonzero(own & ~garbled), "They were left as gaps.")
-            if "ts" in positions:
-                count = np.count_nonzero(columns.garbled(positions["ts"]) & ~(garbled | own))
-                notes.fault("unreadable temperatures", count, "The wind of those rows was kept.")
+            for name in (name for name in choice.heading.columns if name not in WIND):
+                count = np.count_nonzero(columns.garbled(positions[name]) & ~(garbled | own))
+                kind = "temperatures" if name == "ts" else f"values of {name}"
+                notes.fault(f"unreadable {kind}", count, "The wind of those rows was kept.")
         return _Parsed(time, sonics, garbled)
 
     def _values(self, sonic: Sonic, columns: Columns) -> tuple[Channels, BoolArray]:
