@@ -18,10 +18,10 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 import numpy as np
 
 import meandro
-from benchmarks import simulated_nights as nights
-from benchmarks.simulated_nights import HOUR
 from meandro.analysis.evidence.episodes import chance
 from meandro.analysis.evidence.episodes.of_series import search_series
+from tests.simulated import nights
+from tests.simulated.nights import HOUR
 
 CALM = Path(__file__).resolve().parents[2] / "shared" / "calm"
 P_VALUES = [1, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.15, 0.1, 0.07, 0.05, 0.03, 0.02, 0.01]

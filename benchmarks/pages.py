@@ -12,26 +12,19 @@ import sys
 import tempfile
 import time
 import tracemalloc
-from contextlib import contextmanager
 from pathlib import Path
 
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
 import numpy as np
-from playwright.sync_api import sync_playwright
 
 from meandro.report.pages.campaign import write_campaign_page
 from meandro.report.pages.night import write_night_page
 from meandro.results import netcdf
+from tests.report.browser import chromium
 
 NIGHT = "2001-01-22"
 REPEATS = 5
-CHROMIUM_FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 # Each waits for the frame after the one that shows its work.
 PAINTED = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 LOAD = f"async () => {{ await {PAINTED}; return performance.now() }}"
@@ -41,17 +34,6 @@ SORT = f"""async column => {{
     await {PAINTED};
     return performance.now() - start;
 }}"""
-
-
-@contextmanager
-def chromium():
-    """The Chromium on PATH, headless and without its background traffic. The tests use it too."""
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=CHROMIUM_FLAGS)
-        try:
-            yield browser
-        finally:
-            browser.close()
 
 
 def time_night(results: Path, folder: Path, figure_format: str) -> str:

@@ -9,7 +9,6 @@ import os
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -20,47 +19,14 @@ if __name__ in ("__main__", "__mp_main__"):
 
 import numpy as np
 
-from benchmarks.simulated_hours import HOUR, MEANDERING, OTHER_NOISE, RED_NOISE, faf, with_gap
 from meandro.analysis.evidence.hourly import assess
 from meandro.analysis.fitting.least_squares import fit_models
 from meandro.analysis.turbulence.correlation import sample_acf
+from tests.analysis.evidence.hourly.study import percent, shares, simulate
+from tests.simulated.hours import HOUR, MEANDERING, OTHER_NOISE, RED_NOISE, faf
 
 PROCESSES = RED_NOISE + OTHER_NOISE + MEANDERING
-LEVEL = 0.05
 TESTS_PER_NIGHT = 24
-
-
-@dataclass(frozen=True)
-class Shares:
-    """Percentages of the hours. `covered` is for m, T_L and the period, and empty if they have no truth."""
-
-    significant: float
-    peaked: float
-    covered: tuple[float, ...]
-
-
-def simulate(process, hours, seed, gap=False):
-    rng = np.random.default_rng(seed)
-    return [with_gap(rng, process.draw(rng)) if gap else process.draw(rng) for _ in range(hours)]
-
-
-def shares(series, truth):
-    results = [assess(values, 1.0) for values in series]
-    covered = [
-        percent(
-            getattr(result, f"{name}_low") <= value <= getattr(result, f"{name}_high") for result in results
-        )
-        for name, value in zip(("m", "T_L", "period"), truth or (), strict=False)
-    ]
-    return Shares(
-        percent(result.p_value < LEVEL for result in results),
-        percent(result.p_value_peak < LEVEL for result in results),
-        tuple(covered),
-    )
-
-
-def percent(outcomes):
-    return 100 * float(np.mean(list(outcomes)))
 
 
 def table_row(index, hours, seed):

@@ -9,16 +9,11 @@ from pathlib import Path
 import numpy as np
 
 import meandro
-from benchmarks import simulated_nights as nights
-from benchmarks.pairs import means
+from tests.simulated import nights
+from tests.simulated.pairs import means
+from tests.simulated.stations import as_cup_and_vane
 
 NIGHT = 8 * nights.HOUR
-
-
-def as_cup_and_vane(wind, threshold=0.3):
-    """To 0.1 m/s and 10°, and zero below the threshold (m/s)."""
-    speed = np.where(np.abs(wind) < threshold, 0, np.abs(wind).round(1))
-    return speed * np.exp(1j * np.radians(np.degrees(np.angle(wind)).round(-1)))
 
 
 def found(make, count, rng):

@@ -126,3 +126,7 @@ def test_only_one_module_knows_of_snakemake():
         if any(name.startswith("snakemake") for name in imported_by([path]))
     ]
     assert users == ["launch.py"]
+
+
+def test_the_tests_import_nothing_from_the_benchmarks():
+    assert not [name for name in imported_by((ROOT / "tests").rglob("*.py")) if name.startswith("benchmarks")]

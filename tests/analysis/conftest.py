@@ -1,6 +1,7 @@
 import pytest
 
-from benchmarks.validation import meandering_hour, read_gold
+from tests.analysis.references import read_gold
+from tests.simulated.records import meandering_hour
 
 
 @pytest.fixture

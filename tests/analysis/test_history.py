@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from benchmarks.validation import START, record_of
 from meandro import MeandroError
 from meandro.analysis.campaign import join_nights, summary
 from meandro.analysis.night import fit_night, measure_night
@@ -15,6 +14,7 @@ from meandro.analysis.turbulence.rotation import Plane
 from meandro.results import netcdf
 from meandro.results.account import Account, Exclusion
 from meandro.results.tables import all_tables, windows_table
+from tests.simulated.records import START, record_of
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning:meandro")
 HOUR, MINUTE = timedelta(hours=1), timedelta(minutes=1)

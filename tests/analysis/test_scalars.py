@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks import simulated_nights as nights
 from meandro import MeandroError, analyse, read
+from tests.simulated import nights
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning:meandro")
 SOLVAY = {"co2": "LI7500_CO2", "h2o": "LI7500_H2O", "ch4": "LI7700_CH4_dens"}

@@ -8,10 +8,10 @@ import pytest
 import xarray as xr
 
 import meandro
-from benchmarks.stations import as_cup_and_vane
-from benchmarks.validation import START, analysed, fits_of, meandering_hour, record_of
 from meandro.analysis.settings import AnalysisSettings, FitSettings, RotationSettings
 from meandro.analysis.turbulence.planar import fit_plane, wind_means
+from tests.simulated.records import START, analysed, fits_of, meandering_hour, record_of
+from tests.simulated.stations import as_cup_and_vane
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning:meandro")
 OF_TURBULENCE = ["sigma_w", "u_star", "heat_flux", "obukhov_length", "stability", "tke", "epsilon_inertial"]

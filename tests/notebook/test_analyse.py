@@ -9,10 +9,10 @@ import pytest
 from matplotlib.figure import Figure
 
 import meandro as package
-from benchmarks import simulated_nights as nights
 from meandro import MeandroError, analyse
 from meandro.notebook.workers import Workers
 from meandro.results.tables import as_csv
+from tests.simulated import nights
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning:meandro")
 LAG = 40

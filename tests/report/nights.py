@@ -8,7 +8,6 @@ from itertools import groupby
 import numpy as np
 import xarray as xr
 
-from benchmarks.validation import fits_of
 from meandro.analysis.campaign import join_nights, summary
 from meandro.analysis.night import fit_night, measure_night, with_level
 from meandro.analysis.settings import (
@@ -24,6 +23,7 @@ from meandro.models import FAF, Exponential
 from meandro.results import netcdf
 from meandro.results.account import Account, InputFile
 from meandro.tower import Tower
+from tests.simulated.records import fits_of
 
 EVENING = datetime(2001, 1, 22, 18)
 TOWER = Tower(height=9)

@@ -7,11 +7,11 @@ import xarray as xr
 from scipy.stats import binom
 
 import meandro
-from benchmarks import simulated_nights as nights
-from benchmarks.simulated_nights import HOUR
 from meandro.analysis.evidence.episodes import chance
 from meandro.analysis.night import windows_during
 from meandro.errors import MeandroError
+from tests.simulated import nights
+from tests.simulated.nights import HOUR
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

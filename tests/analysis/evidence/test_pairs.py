@@ -3,12 +3,11 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from benchmarks import pairs
-from benchmarks import simulated_nights as nights
-from benchmarks.validation import START, analysed, record_of
 from meandro.analysis.evidence.pairs import match, pair_levels
 from meandro.analysis.settings import RotationSettings
 from meandro.results.tables import stored_table
+from tests.simulated import nights, pairs
+from tests.simulated.records import START, analysed, record_of
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning:meandro")
 STARTS = [START + timedelta(hours=hour) for hour in range(2)]

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from benchmarks.validation import START, analysed, fits_of, gaussian_series, meandering_hour, record_of
 from meandro import FAF
 from meandro.analysis.campaign import join_nights, summary
 from meandro.analysis.settings import FitSettings
 from meandro.results import netcdf
 from meandro.results.tables import fits_table, joined_table, windows_table
+from tests.simulated.records import START, analysed, fits_of, gaussian_series, meandering_hour, record_of
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning:meandro")
 

@@ -7,9 +7,6 @@ import xarray as xr
 from scipy.linalg import toeplitz
 
 import meandro
-from benchmarks import composites as benchmark
-from benchmarks.composites import FAST, RED, SANTAREM, held, windows_of
-from benchmarks.simulated_nights import HOUR
 from meandro.analysis.fitting.composites import campaign_composites, composite_row, window_curves
 from meandro.analysis.fitting.composites.classes import window_classes
 from meandro.analysis.fitting.composites.expectation import (
@@ -19,6 +16,19 @@ from meandro.analysis.fitting.composites.expectation import (
 )
 from meandro.results.tables import stored_table
 from meandro.results.variables.composites import ROW, SIGMAS, VARIABLES
+from tests.simulated.nights import HOUR, faf, mixed, slope
+from tests.simulated.sites import (
+    FAST,
+    RED,
+    SANTAREM,
+    held,
+    logged,
+    naf,
+    real,
+    trials,
+    under_turbulence,
+    windows_of,
+)
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +57,7 @@ def width(row):
 
 @pytest.mark.parametrize("air", [RED, SANTAREM], ids=lambda air: air.name)
 def test_48_hours_give_the_true_m_and_intervals_hold_the_truth(air):
-    truth, sites, nights = benchmark.trials(air, 25)
+    truth, sites, nights = trials(air, 25)
     median = np.median(sites[:, 0, 0])
     assert median == pytest.approx(truth[0], rel=0.1) if truth[0] else median < 0.7
     assert held(truth, sites).mean() >= 0.9
@@ -67,7 +77,7 @@ def test_putting_windows_on_one_scale_keeps_the_depth_of_the_lobe(rng):
 
 def test_a_swing_that_dominates_real_air_keeps_its_period(shared, rng, tmp_path):
     (tmp_path / "gold.csv.gz").symlink_to(shared / "calm" / "gold.csv.gz")
-    make = benchmark.real(tmp_path, planted=benchmark.mixed((4, benchmark.faf(3.8, 1000))))
+    make = real(tmp_path, planted=mixed((4, faf(3.8, 1000))))
     found = meandro.composite(make(rng, 48 * HOUR).reshape(-1, HOUR))
     assert found.period == pytest.approx(1000, rel=0.1)
     assert 1 < found.m_low < found.m < 3.8  # the air's own slow motion dilutes it
@@ -105,7 +115,7 @@ def test_means_keep_little_of_the_turbulence():
 
 @pytest.mark.parametrize(("time_scale", "detrend"), [(100, "none"), (300, "linear")])
 def test_minute_means_of_red_noise_show_no_swing(rng, time_scale, detrend):
-    sites = (benchmark.logged(rng, time_scale, 60) for _ in range(12))
+    sites = (logged(rng, time_scale, 60) for _ in range(12))
     found = [meandro.composite(hours, 60, detrend=detrend) for hours in sites]
     assert sum(each.m_low == 0 for each in found) >= 9  # at 95 %, fewer has a chance of 0.002
     assert np.median([each.T_L for each in found]) == pytest.approx(time_scale, rel=0.2)
@@ -123,7 +133,7 @@ def test_with_detrending_a_trend_does_not_matter(hours, rng):
 
 
 def test_sigma_holds_what_the_windows_means_hide(rng):
-    hours = benchmark.under_turbulence(benchmark.slope(2, 100))(rng, 100 * HOUR).reshape(-1, 600)
+    hours = under_turbulence(slope(2, 100))(rng, 100 * HOUR).reshape(-1, 600)
     found = meandro.composite(3 * hours)
     assert np.sqrt(np.var(hours, axis=1).mean()) < 1  # of a true 1.118
     assert (found.sigma, found.sigma_model) == pytest.approx((3 * 1.118, 3), rel=0.07)
@@ -153,7 +163,7 @@ def test_a_memory_far_shorter_than_the_step_gives_no_m(rng):
 
 
 def test_the_naf_is_recovered_from_air_that_follows_it(rng):
-    make = benchmark.under_turbulence(benchmark.naf(2.7, 600))
+    make = under_turbulence(naf(2.7, 600))
     found = meandro.composite(make(rng, 96 * HOUR).reshape(-1, HOUR), model="NAF")
     assert (found.m, found.period) == pytest.approx((2.7, 600), rel=0.15)
     assert isinstance(found.fitted, meandro.NAF)

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from benchmarks.red_noise import red_series
 from meandro import FAF, NAF, Exponential, PhillipsPanofsky
 from meandro.analysis.fitting.least_squares import fit_models
 from meandro.analysis.turbulence.correlation import sample_acf
+from tests.simulated.red_noise import red_series
 
 LAGS = np.arange(1801.0)
 

@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 
 import meandro
-from benchmarks.red_noise import red_series
-from benchmarks.validation import analysed, fits_of, meandering_hour
 from meandro.analysis.settings import FitSettings
 from meandro.results.tables import fits_table
+from tests.simulated.records import analysed, fits_of, meandering_hour
+from tests.simulated.red_noise import red_series
 
 
 @pytest.mark.parametrize("rate", [0.5, 1, 12.5, 20])

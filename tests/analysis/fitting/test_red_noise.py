@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from benchmarks.red_noise import fitted, red_acf, red_series
 from meandro.analysis.fitting import red_noise
 from meandro.analysis.fitting.least_squares import fit_models
 from meandro.analysis.turbulence.correlation import sample_acf
+from tests.simulated.red_noise import fitted, red_acf, red_series
 
 
 def mean_chance(rng, time_scale, size, count):

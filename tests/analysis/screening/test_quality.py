@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from benchmarks.validation import analysed, fits_of, record_of
 from meandro.analysis.settings import FitSettings, RotationSettings, ScreeningSettings
 from meandro.results.flags import to_names
 from meandro.results.variables.analysis import SCREENING_FLAGS
+from tests.simulated.records import analysed, fits_of, record_of
 
 
 def judged(record, which="flags", **settings):

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from benchmarks.validation import analysed, meandering_hour
 from meandro.analysis.screening.spikes import find_spikes
+from tests.simulated.records import analysed, meandering_hour
 
 
 def spikes_in(values, rate=10):

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from benchmarks.validation import START, analysed, fits_of, meandering_hour, record_of
 from meandro import MeandroError
 from meandro.analysis.settings import FitSettings, WindowSettings
+from tests.simulated.records import START, analysed, fits_of, meandering_hour, record_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 HOUR = timedelta(hours=1)

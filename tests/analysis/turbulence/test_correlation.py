@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import meandro
-from benchmarks.red_noise import red_series
+from tests.simulated.red_noise import red_series
 
 
 def test_a_small_case_worked_by_hand():

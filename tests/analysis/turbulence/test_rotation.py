@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from benchmarks.validation import analysed, record_of
 from meandro import MeandroError
 from meandro.analysis.settings import AnalysisSettings, RotationSettings
 from meandro.analysis.turbulence.planar import fit_plane, wind_means
+from tests.simulated.records import analysed, record_of
 
 SIGMAS = [0.5, 0.3, 0.1]
 

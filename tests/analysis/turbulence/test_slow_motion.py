@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 import meandro
-from benchmarks.validation import START, analysed, fits_of, record_of
 from meandro.analysis.settings import FitSettings, RotationSettings, WindowSettings
 from meandro.analysis.turbulence.moments import direction_range
 from meandro.results.surface_layer import of_turbulence
+from tests.simulated.records import START, analysed, fits_of, record_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 

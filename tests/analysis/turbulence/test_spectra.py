@@ -1,7 +1,12 @@
 import numpy as np
 import pytest
 
-from benchmarks.validation import (
+from meandro.analysis.settings import FitSettings
+from meandro.analysis.turbulence import spectra
+from meandro.analysis.windows import Clock
+from meandro.results.flags import to_names
+from meandro.results.variables.analysis import INERTIAL_FLAGS
+from tests.simulated.records import (
     FAULTS,
     analysed,
     epsilon_ratio,
@@ -10,11 +15,6 @@ from benchmarks.validation import (
     record_of,
     turbulence,
 )
-from meandro.analysis.settings import FitSettings
-from meandro.analysis.turbulence import spectra
-from meandro.analysis.windows import Clock
-from meandro.results.flags import to_names
-from meandro.results.variables.analysis import INERTIAL_FLAGS
 
 CLOCK = Clock(10.0, 3600.0)
 

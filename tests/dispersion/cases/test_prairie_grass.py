@@ -1,9 +1,9 @@
 import pandas as pd
 import pytest
 
-from benchmarks.prairie_grass import modelled, score
 from meandro.dispersion.cases.run import run_case
 from meandro.dispersion.cases.settings import load_case
+from tests.dispersion.cases.prairie_grass import modelled, score
 
 
 @pytest.fixture

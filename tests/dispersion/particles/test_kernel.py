@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from scipy.special import chdtrc, ndtr
 
-from benchmarks import kernel as benchmark
 from meandro.dispersion.cases.run import run_case
 from meandro.dispersion.cases.settings import load_case
 from meandro.dispersion.particles.scenario import Process
 from meandro.errors import MeandroError
 from meandro.models import FAF, Exponential, model_named
 from tests.dispersion.example_cases import STABLE, SUNSET, UNIFORM, plume, puff, varied
+from tests.dispersion.particles import in_numpy
 
 
 def taylor(component, times):
@@ -149,11 +149,11 @@ def test_halving_the_step_changes_nothing_beyond_sampling_error(turbulence, heig
 
 
 @pytest.mark.parametrize(
-    ("method", "options"), [(benchmark.with_common_step, {"step": 0.25}), (benchmark.with_own_steps, {})]
+    ("method", "options"), [(in_numpy.with_common_step, {"step": 0.25}), (in_numpy.with_own_steps, {})]
 )
-def test_the_benchmarks_numpy_versions_are_the_same_model(method, options):
-    case = benchmark.puff(8000, duration=200)
-    other, result = benchmark.in_numpy(method, case, **options), run_case(case, 1)
+def test_the_numpy_versions_are_the_same_model(method, options):
+    case = in_numpy.puff(8000, duration=200)
+    other, result = in_numpy.in_numpy(method, case, **options), run_case(case, 1)
     for name, value in other.items():
         assert abs(value - result[name].item()) < 3.5 * np.sqrt(2) * result[f"{name}_error"].item(), name
 

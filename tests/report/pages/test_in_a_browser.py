@@ -5,11 +5,11 @@ import shutil
 import numpy as np
 import pytest
 
-from benchmarks.pages import chromium
 from meandro.report.pages.campaign import write_campaign_page
 from meandro.report.pages.night import write_night_page
 from meandro.results.account import Account, InputFile
 from tests.conftest import skip_unless_in_ci
+from tests.report.browser import chromium
 from tests.report.nights import analysed, campaign_of, dispersed, moved, tower
 from tests.report.reading import dead_links
 

@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.simulated_hours import exponential, faf
 from meandro.analysis.evidence.hourly import assess
 from meandro.errors import MeandroError
+from tests.simulated.hours import exponential, faf
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -7,7 +7,6 @@ from scipy.linalg import null_space, toeplitz
 from scipy.optimize import minimize, minimize_scalar
 from scipy.special import kv
 
-from benchmarks.simulated_hours import faf, fast_turbulence, with_gap
 from meandro.analysis.evidence.hourly.assessment import fit_faf
 from meandro.analysis.evidence.hourly.contrasts import periodogram
 from meandro.analysis.evidence.hourly.likelihood import (
@@ -16,6 +15,7 @@ from meandro.analysis.evidence.hourly.likelihood import (
     faf_covariance,
     matern_covariance,
 )
+from tests.simulated.hours import faf, fast_turbulence, with_gap
 
 
 @pytest.fixture

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
-from benchmarks.significance import shares, simulate
-from benchmarks.simulated_hours import RED_NOISE, Process, exponential, faf, steep, trend
+from tests.analysis.evidence.hourly.study import shares, simulate
+from tests.simulated.hours import RED_NOISE, Process, exponential, faf, steep, trend
 
 
 def at_most(rate, hours):
