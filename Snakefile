@@ -13,16 +13,11 @@ rule all:
     default_target: True
     localrule: True
     input:
-        PLACES.page,
+        outputs.of_campaign(PLACES),
         PLACES.summary,
-        [PLACES.results / name for name in ("campaign.nc", "figures")],
-        [PLACES.results / f"{name}.csv" for name in TABLES],
-        [
-            for_all_nights(PLACES.of_all_levels(stage))
-            for stage in layout.NIGHT_RESULTS
-            if stage != "disperse" or CONFIG.dispersion.enabled
-        ],
-        for_all_nights(PLACES.night() / "figures"),
+        made_from_data,
+        outputs.planes(CONFIG, PLACES),
+        for_all_nights(outputs.of_nights(CONFIG, PLACES, ["{night}"])),
 
 
 rule sunset:
@@ -30,6 +25,10 @@ rule sunset:
     localrule: True
     input:
         layout.SUNSET / "figures",
+
+
+onsuccess:
+    tidying.remove_placeholders(Path(), outputs.if_there_are_data(CONFIG, PLACES))
 
 
 include: "rules/index.smk"

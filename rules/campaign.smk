@@ -1,4 +1,3 @@
-# It also writes the concentrations, if any night has a plume.
 rule campaign:
     input:
         plan=PLACES.plan,
@@ -7,9 +6,10 @@ rule campaign:
     output:
         page=PLACES.page,
         dataset=PLACES.results / "campaign.nc",
-        figures=directory(PLACES.results / "figures"),
+        figures=directory(PLACES.results / layout.FIGURES),
         summary=PLACES.summary,
-        **{name: PLACES.results / f"{name}.csv" for name in TABLES},
+        if_there_are_data=[touch(path) for path in outputs.if_there_are_data(CONFIG, PLACES)],
+        **{path.stem: path for path in outputs.tables(PLACES)},
     log:
         PLACES.log("campaign"),
     resources:

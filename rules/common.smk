@@ -12,7 +12,7 @@ from meandro import MeandroError, __version__
 from meandro.demo import santarem
 from meandro.config import load_config
 from meandro.pipeline.jobs.job import encoded
-from meandro.project import config_text, layout, locks, raw, scope, timetables
+from meandro.project import config_text, layout, locks, outputs, raw, receipts, scope, tidying, timetables
 from meandro.project.plan import Plan, RunOptions
 
 PYTHON = Path(sys.executable).as_posix()
@@ -33,7 +33,6 @@ CONFIG = MAIN
 if OPTIONS.variant is not None:
     CONFIG = checked(functools.partial(load_config, variant=OPTIONS.variant), layout.CONFIG, config, OPTIONS.overrides)
 PLACES = scope.layout_of(CONFIG, OPTIONS.variant, MAIN)
-TABLES = [*layout.TABLES, *["pairs"] * bool(PLACES.levels)]
 PLANAR = CONFIG.rotation.method == "planar"
 RATES = checked(timetables.rates_fingerprint, CONFIG)
 OBSERVATIONS = checked(timetables.observations_fingerprint, CONFIG)
@@ -96,21 +95,38 @@ def missing_demo_files():
 
 @functools.lru_cache(maxsize=1)
 def nights_of_plan(modified):
-    return Plan.load(PLACES.plan).nights_without(OPTIONS.failed)
+    return Plan.load(PLACES.plan).nights(CONFIG.windows, OPTIONS.failed)
 
 
 def known_nights():
     return nights_of_plan(PLACES.plan.stat().st_mtime_ns) if PLACES.plan.exists() else []
 
 
+def wait_for_the_index():
+    if not OPTIONS.is_indexed:
+        checkpoints.index.get()
+
+
 def for_all_nights(patterns):
     """An input function that waits for the index."""
 
     def files(wildcards):
-        checkpoints.index.get()
+        wait_for_the_index()
         return expand(patterns, night=known_nights(), **wildcards)
 
     return files
+
+
+def selection_of(wildcards):
+    """It waits for the index, so that a result that is asked for by name follows its raw files too."""
+    wait_for_the_index()
+    return layout.selection(PLACES.plan, wildcards.night)
+
+
+def made_from_data(wildcards):
+    """Those of the results that depend on the data which the campaign had when it was last made."""
+    made = receipts.Receipt.of(Path(), PLACES.page).files
+    return [path for path in outputs.if_there_are_data(CONFIG, PLACES) if path in made]
 
 
 def night_before(wildcards):

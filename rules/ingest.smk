@@ -1,7 +1,7 @@
 # One job for all levels, since they may share their files. A planar fit stands between it and the later stages.
 rule ingest:
     input:
-        selection=layout.selection(PLACES.plan),
+        selection=selection_of,
     output:
         PLACES.of_all_levels("ingest"),
     log:

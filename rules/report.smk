@@ -6,7 +6,7 @@ rule report:
         dispersion=PLACES.result("disperse") if CONFIG.dispersion.enabled else [],
     output:
         page=PLACES.result("report"),
-        figures=directory(PLACES.night() / "figures"),
+        figures=directory(PLACES.night() / layout.FIGURES),
     log:
         PLACES.log("report"),
     group:

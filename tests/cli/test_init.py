@@ -62,7 +62,7 @@ def test_a_level_with_an_empty_folder_stops_no_other(meandro, raw, tmp_path, mon
     path = tmp_path / "site/results/plan.json"
     index(path, excerpt(load_config(layout.CONFIG), "index"), threads=1)
     plan = Plan.load(path)
-    assert (plan.nights, plan.unreadable) == (["2001-01-22"], {})
+    assert ([*plan.periods], plan.unreadable) == (["2001-01-22"], {})
     assert "top holds no raw files" in plan.empty_folders[0]
 
 

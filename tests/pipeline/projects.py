@@ -7,9 +7,13 @@ from datetime import datetime, timedelta
 import numpy as np
 import yaml
 
+from meandro.config import load_config
 from meandro.demo import santarem
 from meandro.demo.synthesis import simulate
-from meandro.project import layout
+from meandro.project import layout, outputs
+from meandro.project.plan import Plan
+from meandro.project.receipts import SNAKEMAKES_STAMP, every_receipt
+from meandro.project.scope import layout_of
 
 MEANDRO = [sys.executable, "-m", "meandro"]
 NIGHTS = ["2001-01-22", "2001-01-23"]
@@ -64,6 +68,29 @@ def redone(project, *words):
     before = modified(project)
     command("run", project, *words)
     return {job for job, moment in modified(project).items() if moment != before.get(job)}
+
+
+def results_of(project):
+    """Every file among the results, but for Snakemake's own."""
+    paths = (project / layout.RESULTS).rglob("*")
+    return {path.relative_to(project) for path in paths if path.is_file() and path.name != SNAKEMAKES_STAMP}
+
+
+def declared(project):
+    config = load_config(project / layout.CONFIG)
+    nights = Plan.load(project / layout.PLAN).nights(config.windows)
+    return outputs.everything(config, layout_of(config), nights)
+
+
+def undeclared(project):
+    """The results that project/outputs.py does not list, or that were written without a receipt."""
+    listed = declared(project)
+    receipted = {path for receipt in every_receipt(project) for path in receipt.files}
+    return {
+        path
+        for path in results_of(project)
+        if listed.isdisjoint([path, *path.parents]) or path not in receipted
+    }
 
 
 def jobs(stages, nights=NIGHTS):

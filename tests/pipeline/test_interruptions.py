@@ -1,3 +1,4 @@
+import os
 import signal
 import subprocess
 import sys
@@ -95,6 +96,20 @@ def test_a_write_that_runs_out_of_space_leaves_no_result(project):
     assert "Is the disk full?" in run.stderr
     assert not record.exists()
     assert not list(project.rglob("*.partial"))
+
+
+@posix_only
+@pytest.mark.parametrize("locked", ["report.html", "."])
+def test_a_read_only_result_is_named(project, locked):
+    page = project / layout.result("report", NIGHTS[0])
+    configure(project, site={"name": "Other"}, nights={"last": NIGHTS[0]})
+    (page.parent / locked).chmod(0o555)
+    like_anyone = ["setpriv", "--bounding-set=-dac_override"] * (os.getuid() == 0)  # root could write anyway
+    words = [*like_anyone, *MEANDRO, "run", project]
+    run = subprocess.run(words, capture_output=True, encoding="utf-8")
+    (page.parent / locked).chmod(0o755)
+    assert run.returncode == 2
+    assert f"error: {page} must be renewed, but it or its folder is read-only." in run.stderr
 
 
 def test_a_missing_folder_is_one_message_and_costs_no_result(project, finished):

@@ -1,6 +1,6 @@
 """How Snakemake's output is read. test_slurm.py has a real SLURM write it."""
 
-from meandro.pipeline.launch import _outcome
+from meandro.pipeline.launch import _outcome, understand
 
 REFUSED = """\
 SLURM sbatch failed. The error message was 'sbatch: error: invalid partition specified: short
@@ -43,3 +43,9 @@ def test_a_refusal_is_given_in_slurms_words_and_blames_no_night(tmp_path):
 def test_a_missing_plugin_comes_with_its_cure(tmp_path):
     text = "error: argument --executor/-e: invalid choice: 'slurm' (choose from 'local', 'dryrun', 'touch')"
     assert "pip install snakemake-executor-plugin-slurm" in _outcome(tmp_path, 2, text).error
+
+
+def test_a_profile_from_the_environment_is_no_local_run(monkeypatch):
+    monkeypatch.setenv("SNAKEMAKE_PROFILE", "cluster")
+    assert (understand([]).is_local, understand([]).words) == (False, ())
+    assert understand(["--profile", "none"]).is_local

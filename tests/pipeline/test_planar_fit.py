@@ -21,7 +21,7 @@ def test_one_plane_is_fitted_to_all_nights_and_takes_the_tilt_out_of_w(tmp_path,
         santarem.write_toa5(tmp_path / f"data/{day}.dat", datetime(2001, 1, day, 21), 4, samples)
     command("init", tmp_path, "--data", tmp_path / "data")
     configure(tmp_path, nights={"start": "21:00", "end": "23:00"}, rotation={"method": "planar"})
-    command("run", tmp_path, "--no-dispersion")
+    command("run", tmp_path, "--", "--until", "autocorrelate")
     plane = json.loads((tmp_path / "results/plane.json").read_text())
     assert (plane["slope_u"], plane["slope_v"], plane["count"]) == pytest.approx((0.1, -0.05, 8), abs=1e-3)
     for path in (tmp_path / f"results/nights/2001-01-{day}/autocorrelation.nc" for day in (22, 23)):

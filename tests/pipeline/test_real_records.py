@@ -1,4 +1,5 @@
 import hashlib
+import inspect
 import json
 from copy import copy
 from functools import cache
@@ -10,7 +11,7 @@ from compliance_checker.cf import util
 from compliance_checker.runner import CheckSuite, ComplianceChecker
 
 import meandro
-from tests.pipeline.projects import command
+from tests.pipeline.projects import command, undeclared
 
 SITES = {
     "gold": "--columns w,u,v,ts --rate 10 --name-time G%j%H%M --year 2003 "
@@ -45,6 +46,7 @@ def results(shared, tmp_path_factory):
 @pytest.mark.parametrize("site", SITES)
 def test_every_result_appears(results, site):
     folder = results[site]
+    assert undeclared(folder.parent) == set()
     assert sorted(path.name for path in (folder / "nights").iterdir()) == NIGHTS[site]
     for night in (folder / "nights").iterdir():
         assert {*NETCDF, "report.html", "figures"} <= {path.name for path in night.iterdir()}
@@ -86,15 +88,10 @@ def test_the_windy_night_at_finse_does_not_meander(results):
 @pytest.fixture
 def quick_checker(monkeypatch):
     """The checker asks a file the same few questions thousands of times, which takes a minute."""
-    for name in (
-        "auxiliary_coordinate_variables",
-        "time_variables",
-        "time_variable",
-        "z_variables",
-        "axis_variables",
-    ):
-        answer = cache(getattr(util, f"get_{name}"))
-        monkeypatch.setattr(util, f"get_{name}", lambda file, answer=answer: copy(answer(file)))
+    for name, ask in inspect.getmembers(util, inspect.isfunction):
+        if name.startswith("get_") and len(inspect.signature(ask).parameters) == 1:
+            answer = cache(ask)
+            monkeypatch.setattr(util, name, lambda file, answer=answer: copy(answer(file)))
 
 
 @pytest.mark.parametrize("name", ["campaign.nc", *(f"nights/2003-06-30/{name}" for name in NETCDF)])

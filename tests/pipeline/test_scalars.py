@@ -6,7 +6,7 @@ import pytest
 
 from meandro.config import Config
 from meandro.project.scope import excerpt
-from tests.pipeline.projects import command, configure
+from tests.pipeline.projects import command, configure, undeclared
 
 
 def test_a_project_follows_its_scalars_into_the_tables_and_the_pages(tmp_path, rng):
@@ -18,6 +18,7 @@ def test_a_project_follows_its_scalars_into_the_tables_and_the_pages(tmp_path, r
     command("init", project, "--data", tmp_path / "raw", "--scalar", "n2o=N2O")
     configure(project, nights={"start": "21:00", "end": "23:00"}, dispersion={"enabled": False})
     command("run", project)
+    assert undeclared(project) == set()
     rows = pd.read_csv(results / "scalars.csv")
     assert rows.status.tolist() == ["ok", "no data"]
     np.testing.assert_allclose(rows.covariance[0], 1e-8 * frame.w.var(), rtol=1e-6)

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from meandro.project import layout
-from tests.pipeline.projects import NIGHTS, command, configure, jobs, redone
+from tests.pipeline.projects import NIGHTS, command, configure, jobs, redone, undeclared
 
 
 def write(path, column, values):
@@ -17,7 +17,10 @@ def test_a_changed_row_redoes_what_it_should_and_a_bad_one_is_named(project):
     write(observed, "west", [0.1, "", 0.2, ""])
     sources = [{"name": "vent", "rate": "rates.csv"}, {"name": "<shed>", "length": 60, "width": 20}]
     configure(project, dispersion={"sources": sources, "observations": "observed.csv", "unit": "OU"})
+    configure(project, dispersion={"threshold": 1e-4})
     assert redone(project) == jobs("disperse report")
+    assert undeclared(project) == set()
+    assert all((project / layout.RESULTS / name).exists() for name in layout.PLUME_RESULTS)
 
     write(rates, "vent", [1, 0, 3, 0])
     write(observed, "west", [0.4, "", 0.2, ""])

@@ -11,7 +11,7 @@ import yaml
 
 from meandro.demo import santarem, tower
 from meandro.project import layout
-from tests.pipeline.projects import command
+from tests.pipeline.projects import command, undeclared
 
 FIRST = "2001-01-22"
 HOURS, TURN = 6, 70
@@ -89,16 +89,20 @@ def test_an_exclusion_is_the_status_of_its_own_window(mast):
     assert excluded[["level", "start"]].values.tolist() == [["30m", "2001-01-22T19:00:00"]]
 
 
+def test_every_result_is_declared(mast):
+    assert undeclared(mast) == set()
+
+
 def test_a_variant_stands_beside_the_results_and_shares_what_it_can(mast):
-    before = written(mast)
-    run = command("run", mast, "--variant", "other")
-    folder = mast / "results/variants/other"
-    assert run.stdout.splitlines()[-1] == str(folder.resolve() / "index.html")
+    before, night = written(mast), "nights/2001-01-23"
+    command("run", mast, "--variant", "other", "--", f"results/variants/other/{night}/pairs.nc")
     after = written(mast)
     assert before.items() <= after.items()
-    assert {path.name for path in after.keys() - before.keys()} == {"fits.nc", "pairs.nc", "campaign.nc"}
-    assert pd.read_csv(folder / "fits.csv").epsilon.values == pytest.approx(table(mast, "fits").epsilon / 2)
-    assert xr.load_dataset(folder / "campaign.nc").variant == "other"
+    assert {path.name for path in after.keys() - before.keys()} == {"fits.nc", "pairs.nc"}
+    main, other = (
+        xr.load_dataset(mast / "results" / own / night / "10m/fits.nc") for own in ("", "variants/other")
+    )
+    assert other.epsilon.values == pytest.approx(main.epsilon.values / 2)
 
 
 def test_an_edited_entry_redoes_only_its_own_night_and_level(mast):

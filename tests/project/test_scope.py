@@ -8,7 +8,7 @@ from meandro.config import Nights, load_config
 from meandro.pipeline.jobs.job import encoded
 from meandro.project.config_text import assumptions, render
 from meandro.project.notices import grouped, with_config_keys
-from meandro.project.scope import excerpt, layout_of
+from meandro.project.scope import KEYS, excerpt, layout_of
 
 LEVELS = [{"name": "top", "height": 30, "path": "b"}, {"name": "low", "height": 2, "path": "a"}]
 
@@ -26,7 +26,7 @@ def load(tmp_path):
 @pytest.mark.parametrize(
     ("own", "last_shared"),
     [
-        ({"windows": {"length": "2h"}}, "plane"),
+        ({"windows": {"length": "2h"}}, "wind_means"),
         ({"windows": {"length": "3h"}}, None),
         ({"screening": {"despike": False}}, "ingest"),
         ({"fit": {"low_wind": 2}}, "autocorrelate"),
@@ -37,6 +37,25 @@ def load(tmp_path):
 def test_a_variant_shares_the_stages_that_its_settings_leave_alone(load, own, last_shared):
     main, varied = (load(name, levels=LEVELS, variants={"v": own}) for name in (None, "v"))
     assert [None, *layout_of(varied, "v", main).shared][-1] == last_shared
+
+
+@pytest.mark.parametrize(
+    ("change", "first"),
+    [
+        ({"report": {"figure_format": "svg"}}, "report"),
+        ({"site": {"name": "Other"}}, "report"),
+        ({"dispersion": {"model": "naf"}}, "disperse"),
+        ({"site": {"roughness_length": 0.2}}, "disperse"),
+        ({"site": {"height": 5}}, "fit"),
+        ({"screening": {"despike": False}}, "autocorrelate"),
+        ({"windows": {"length": "30min"}}, "autocorrelate"),
+        ({"windows": {"length": "3h"}}, "index"),
+    ],
+)
+def test_a_setting_is_unknown_to_the_stages_before_the_first_that_uses_it(load, change, first):
+    plain, changed = load(), load(**change)
+    stages = [stage for stage in KEYS if stage not in ("wind_means", "plane")]
+    assert next(stage for stage in stages if excerpt(plain, stage) != excerpt(changed, stage)) == first
 
 
 def test_a_change_reaches_the_nights_from_then_on_and_only_the_stages_that_use_it(load):

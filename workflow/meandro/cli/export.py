@@ -68,7 +68,7 @@ def main(arguments: Namespace) -> int:
 
 def _fits(project: Path, places: Layout, config: Config, warnings: list[str]) -> Iterator[list[xr.Dataset]]:
     """Each night's fits, with the driving level first. `warnings` collects what is amiss."""
-    for night in Plan.load(project / places.plan).nights:
+    for night in Plan.load(project / places.plan).nights(config.windows):
         names = dict.fromkeys(
             [places.result("fit", night, places.driver), *places.of_all_levels("fit", night)]
         )

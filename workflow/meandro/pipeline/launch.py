@@ -8,7 +8,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import cache_from_source, find_spec
 from pathlib import Path
 from typing import Any
@@ -36,6 +36,11 @@ _REFUSAL = re.compile(
     r"|submission failed(?:\. The error message was| with exception:) (.*?)(?:For further|\n\n|\Z)",
     re.DOTALL,
 )
+_READ_ONLY = re.compile(
+    r"Write-protected output files.*?affected files:\s+(\S+)"
+    r"|(?:Permission denied|Read-only file system|Operation not permitted): '(results[^']*)'",
+    re.DOTALL,
+)
 _GRACE = 30  # s; cancelling a cluster's jobs takes a while
 
 
@@ -47,6 +52,11 @@ class Arguments:
     is_query: bool = False  # Snakemake's output is the answer, as with --dry-run
     is_partial: bool = False  # they ask for something other than the campaign's page
     is_local: bool = True  # no profile or executor may send the jobs elsewhere
+    sets_config: bool = False  # Snakemake may then make other results than the project's config calls for
+
+    def up_to_the_index(self) -> "Arguments":
+        """A partial run begins with this, since `--until` misses jobs that only a checkpoint reveals."""
+        return replace(self, words=(*self.words, "--until", "index"))
 
 
 @dataclass(frozen=True)
@@ -83,7 +93,7 @@ class Backlog:
 def understand(words: Sequence[str]) -> Arguments:
     """Check the arguments, and add all cores unless they say where or how widely to run."""
     cores = ("--cores", str(usable_workers()))
-    if not words:
+    if not words and not os.environ.get("SNAKEMAKE_PROFILE"):
         return Arguments(cores)
     from snakemake.cli import get_argument_parser
 
@@ -92,12 +102,13 @@ def understand(words: Sequence[str]) -> Arguments:
         raise MeandroError(
             f"Snakemake does not know {' '.join(unknown)}. `snakemake --help` lists its options."
         )
-    is_local = not (parsed.profile or parsed.executor)
+    is_local = parsed.profile in (None, ["none"]) and not parsed.executor
     is_placed = parsed.cores or parsed.jobs or not is_local
     return Arguments(
         (*words, *(() if is_placed else cores)),
         is_query=any(getattr(parsed, name, None) for name in _QUERIES.split()),
         is_local=is_local,
+        sets_config=bool(parsed.config or parsed.configfile),
         is_partial=bool(
             parsed.until or parsed.omit_from or parsed.batch or set(parsed.targets or ()) - {"all", "project"}
         ),
@@ -106,14 +117,16 @@ def understand(words: Sequence[str]) -> Arguments:
 
 def ask(project: Path, options: RunOptions, arguments: Arguments) -> int:
     """Run Snakemake with its output on the terminal, and return its exit status."""
-    return subprocess.call(_command(project, arguments), cwd=project, env=_environment(project, options))
+    return subprocess.call(
+        _command(project, arguments), cwd=project, env=_environment(project, options, arguments)
+    )
 
 
 def run(
     project: Path, options: RunOptions, arguments: Arguments, on_tick: Callable[[Backlog], None]
 ) -> Outcome:
     """Run Snakemake with its output appended to the log, calling `on_tick` several times a second."""
-    path, environment = project / layout.RUN_LOG, _environment(project, options)
+    path, environment = project / layout.RUN_LOG, _environment(project, options, arguments)
     with (
         path.open("ab") as log,
         path.open(encoding="utf-8", errors="replace") as follower,
@@ -165,7 +178,10 @@ def become_snakemake() -> None:
 
 
 def _mend_groups() -> None:
-    """On a cluster a night is a group of jobs, and the cause of a group's failure gets lost in two ways."""
+    """On a cluster a night is a group of jobs, and the cause of a group's failure gets lost in two ways.
+
+    Snakemake offers no public way to mend either: the cause is dropped before any logger could see it.
+    """
     from snakemake.jobs import GroupJob
 
     log_error = GroupJob.log_error
@@ -184,13 +200,26 @@ def _command(project: Path, arguments: Arguments) -> list[str]:
     return [sys.executable, "-P", "-c", _START, "--snakefile", snakefile, *_ALWAYS, *arguments.words]
 
 
-def _environment(project: Path, options: RunOptions) -> dict[str, str]:
+def _environment(project: Path, options: RunOptions, arguments: Arguments) -> dict[str, str]:
     environment = os.environ | options.as_environment() | {"PYTHONUTF8": "1", "PYTHONUNBUFFERED": "1"}
     # Without bytecode every job would compile its imports anew, which takes longer than its work.
     environment.pop("PYTHONDONTWRITEBYTECODE", None)
     if any(_cannot_have_bytecode(package) for package in ("meandro", "xarray")):
         environment.setdefault("PYTHONPYCACHEPREFIX", str(project.resolve() / layout.STATE / "bytecode"))
+    # Snakemake stops if it cannot write to the user's cache, and a cluster's nodes may have no home at all.
+    if not arguments.is_local or not _can_write_to(_users_cache() / "snakemake"):
+        environment["XDG_CACHE_HOME"] = cache = str(project.resolve() / layout.CACHE)
+        environment.setdefault("MPLCONFIGDIR", cache)  # or each job would list the fonts anew
     return environment
+
+
+def _users_cache() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
+
+
+def _can_write_to(folder: Path) -> bool:
+    nearest = next(each for each in (folder, *folder.parents) if os.path.lexists(each))
+    return nearest.is_dir() and os.access(nearest, os.W_OK)
 
 
 def _cannot_have_bytecode(package: str) -> bool:
@@ -222,7 +251,7 @@ def _stop(process: psutil.Popen) -> None:
 
 def _outcome(project: Path, status: int, text: str) -> Outcome:
     nights: dict[str, str] = {}
-    refusal = _refusal(text)
+    refusal = _refusal(text) or _read_only(project, text)
     errors = [refusal] if refusal else []
     for log in map(Path, dict.fromkeys(_FAILED_LOG.findall(text))):
         error = logged_error(project / log)
@@ -240,6 +269,16 @@ def _outcome(project: Path, status: int, text: str) -> Outcome:
         or f"Snakemake stopped. The end of {project / layout.RUN_LOG}:\n  {last_lines}"
     )
     return Outcome(status == 0, nights, errors[0] if errors else fallback)
+
+
+def _read_only(project: Path, text: str) -> str | None:
+    """The result that Snakemake was not allowed to replace."""
+    if not (found := _READ_ONLY.search(text)):
+        return None
+    return (
+        f"{project / (found[1] or found[2])} must be renewed, but it or its folder is read-only.\n"
+        "  Give yourself permission to write to the results, or run a copy of the project."
+    )
 
 
 def _refusal(text: str) -> str | None:

@@ -7,6 +7,7 @@ from pathlib import Path
 CONFIG = Path("config/config.yaml")
 RESULTS = Path("results")
 NIGHTS = RESULTS / "nights"
+VARIANTS = "variants"
 SUNSET = RESULTS / "sunset"
 PAGE = RESULTS / "index.html"
 LOGS = Path("logs")
@@ -15,9 +16,12 @@ RUN_LOG = LOGS / "snakemake.log"
 # Kept inside Snakemake's own folder so that the two are lost together. Snakemake without its records
 # would miss a changed setting; a new index makes it redo every night instead.
 STATE = Path(".snakemake/meandro")
-PLAN = STATE / "plan.json"
+PLAN = STATE / "nights.json"
 INDEX_PROGRESS = STATE / "index.progress"
 LOCKS = STATE / "locks"
+RECEIPTS = STATE / "receipts"
+SHELTER = STATE / "shelter"
+CACHE = STATE / "cache"
 
 # A night's stages in order, with the file that each makes.
 NIGHT_RESULTS = {
@@ -28,7 +32,13 @@ NIGHT_RESULTS = {
     "report": "report.html",
 }
 PAIRS = "pairs.nc"
+FIGURES = "figures"  # the folder beside each page
 TABLES = ("windows", "fits", "nights", "episodes", "composites", "spectra", "wandering", "scales", "campaign")
+SCALAR_RESULTS = ("scalars.csv", "covariances.csv")
+PLUME_RESULTS = (
+    *(f"{name}.csv" for name in ("concentrations", "scores", "minutes", "contributions", "exceedances")),
+    *("concentrations.nc", "maps.zip"),
+)
 
 
 @dataclass(frozen=True)
@@ -42,7 +52,7 @@ class Layout:
 
     def under(self, folder: Path, stage: str = "campaign") -> Path:
         """`RESULTS`, `LOGS` or `STATE`, or this variant's part of it."""
-        return folder / "variants" / self.variant if self.variant and stage not in self.shared else folder
+        return folder / VARIANTS / self.variant if self.variant and stage not in self.shared else folder
 
     @property
     def results(self) -> Path:
@@ -99,6 +109,14 @@ class Layout:
 def selection(plan: Path, night: str = "{night}") -> Path:
     """The file that says which parts of which raw files make up a night of this plan."""
     return plan.parent / "nights" / f"{night}.json"
+
+
+def owner_of(result: Path) -> tuple[str | None, str | None]:
+    """The variant and the night in whose folders a result lies."""
+    parts, variant = result.relative_to(RESULTS).parts, None
+    if parts[0] == VARIANTS:
+        variant, parts = parts[1], parts[2:]
+    return variant, parts[1] if parts[0] == NIGHTS.name else None
 
 
 result, log = Layout().result, Layout().log  # of a project with one level

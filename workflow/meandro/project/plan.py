@@ -7,6 +7,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
+from meandro.analysis.settings import WindowSettings
+from meandro.project.nights import Night
 from meandro.results.whole_files import write_text
 
 
@@ -24,15 +26,20 @@ class _Stored:
 
 @dataclass(frozen=True)
 class Plan(_Stored):
-    """The work that the raw files call for."""
+    """The work that the raw files call for. Variants with other windows share it."""
 
-    nights: list[str]
+    periods: Mapping[str, Mapping[str, str]]  # each night that has samples, as `Night.as_attrs` gives it
     file_count: int
     unreadable: Mapping[str, str]  # a file's name, and why
     empty_folders: Sequence[str] = ()  # a sentence for each level that has no files
 
-    def nights_without(self, failed: Container[str]) -> list[str]:
-        return [night for night in self.nights if night not in failed]
+    def nights(self, windows: WindowSettings, failed: Container[str] = ()) -> list[str]:
+        """Those that are long enough to hold one of these windows, and have not failed."""
+        return [
+            name
+            for name, period in self.periods.items()
+            if name not in failed and Night.from_attrs(period).window_starts(windows)
+        ]
 
 
 @dataclass(frozen=True)
@@ -60,6 +67,7 @@ class RunOptions:
     overrides: Mapping[str, Any] = field(default_factory=dict)
     failed: Mapping[str, str] = field(default_factory=dict)  # a night, and the log of its failed job
     variant: str | None = None
+    is_indexed: bool = False  # the plan is known to be current, so no rule need wait for the index
 
     def as_environment(self) -> dict[str, str]:
         return {_VARIABLE: json.dumps(asdict(self))}

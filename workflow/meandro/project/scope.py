@@ -15,18 +15,15 @@ _MEASURING = ("screening", "site.utc_offset", "changes", "exclude")
 _EVALUATING = ("dispersion.observations", "dispersion.threshold")  # they move no particle
 # In the order of the work.
 KEYS = {
-    "index": ("nights", *_PLACE, "windows.length", "windows.step"),
+    "index": ("nights", *_PLACE),
     "ingest": ("data", "nights.start", "nights.end", *_PLACE),
     "wind_means": (*_MEASURING, "rotation"),
-    "plane": ("changes",),
+    "plane": ("changes", "windows.length", "windows.step"),  # the windows decide which nights there are
     "autocorrelate": (*_MEASURING, "rotation", "windows"),
     "fit": ("fit", *_HEIGHTS, "changes"),
     "disperse": ("dispersion", *_HEIGHTS, "site.roughness_length"),
     "report": ("report", "site.name", "dispersion.receptors", *_EVALUATING),
-    "campaign": (
-        *("report", "site", "rotation", "levels", "changes", "exclude"),
-        *("dispersion.enabled", "dispersion.grid", "dispersion.receptors", *_EVALUATING),
-    ),
+    "campaign": tuple(name for name in Config.model_fields if name not in ("format_version", "variants")),
     "sunset_figures": ("report",),
 }
 _OF_A_LEVEL = ("wind_means", "plane", "autocorrelate", "fit", "disperse")
@@ -51,6 +48,7 @@ def excerpt(config: Config, stage: str, level: str | None = None, night: str | N
         chosen["dispersion"] = placed.model_dump(mode="json", exclude={"observations", "threshold"})
     if stage == "index":
         chosen["levels"] = [config.data_of(each).model_dump(mode="json") for each in config.levels_in_use()]
+        chosen["margin"] = margin(config.windows).total_seconds()
     if stage == "ingest" and config.levels:  # which record goes into whose folder
         chosen["levels"] = [each.name for each in config.levels_in_use()]
     return chosen
@@ -81,8 +79,8 @@ def layout_of(config: Config, variant: str | None = None, main: Config | None = 
 def _deciding(config: Config, stage: str) -> object:
     """All that a stage's results depend on, for every level and night."""
     names = [level.name for level in config.levels_in_use()]
-    if stage == "index":  # The windows only set how much is read.
-        return excerpt(config, stage) | {"windows": margin(config.windows), "names": names}
+    if stage == "index":
+        return excerpt(config, stage), names
     if stage == "disperse":
         return excerpt(config, stage), config.driving_level().name
     return [excerpt(config, stage, name) for name in names]

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 PARTIAL_SUFFIX = ".partial"
+_notes: list[list[Path]] = []
 
 
 @contextmanager
@@ -20,8 +21,20 @@ def replacing(path: Path) -> Iterator[Path]:
         with scratch.open("rb+") as written:
             os.fsync(written.fileno())
         scratch.replace(path)
+        for paths in _notes:
+            paths.append(path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def noting_writes() -> Iterator[list[Path]]:
+    """Yield a list that gains each file that this process writes inside the block."""
+    _notes.append([])
+    try:
+        yield _notes[-1]
+    finally:
+        _notes.pop()
 
 
 def write_text(path: Path, text: str) -> None:

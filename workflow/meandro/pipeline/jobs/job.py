@@ -13,7 +13,8 @@ from typing import Any, get_origin
 
 from meandro.errors import MeandroError, describe_os_error
 from meandro.process import measured
-from meandro.project import layout, locks
+from meandro.project import layout, locks, receipts
+from meandro.project.plan import RunOptions
 
 _HOMES = dict.fromkeys(("sunset_run", "sunset_figures", "demo_data"), "examples")
 _HOMES |= dict.fromkeys((*layout.NIGHT_RESULTS, "wind_means", "plane", "pairs"), "night")
@@ -33,6 +34,7 @@ def run_job(stage: str, *words: str) -> int:
         with (
             locks.holding(Path(), lock),
             measured(Path(logs[0]).with_suffix(".tsv")) if logs else nullcontext(),
+            receipts.replacing_results(output),
         ):
             if night and stage in layout.NIGHT_RESULTS:
                 _discard_later_results(stage, night, own)
@@ -79,11 +81,16 @@ def _typed(kind: Any, texts: list[str]) -> Any:
 
 
 def _discard_later_results(stage: str, night: Path, own: Path) -> None:
-    """They came from the result that is about to be replaced, and must not pass for current if this fails."""
+    """They came from the result that is about to be replaced, and must not pass for current if this fails.
+
+    A variant that renews a stage which it shares discards its own, and leaves those of the main run.
+    """
+    places = layout.Layout(variant=RunOptions.from_environment().variant or "")
+    night, own = places.night(night.name), places.night(night.name) / own.relative_to(night)
     names = list(layout.NIGHT_RESULTS.values())
     later = names[names.index(layout.NIGHT_RESULTS[stage]) + 1 :]
     # Another level may have driven the dispersion before.
     later += {"disperse": [layout.NIGHT_RESULTS[stage]], "report": []}.get(stage, [layout.PAIRS])
     for name in later:
         for path in (night / name, own / name, *own.glob(f"*/{name}")):
-            path.unlink(missing_ok=True)
+            receipts.withdraw(Path(), path)

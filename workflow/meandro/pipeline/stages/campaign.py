@@ -10,9 +10,11 @@ import xarray as xr
 
 from meandro.analysis.campaign import join_nights, summary
 from meandro.analysis.cautions import cautions
+from meandro.analysis.settings import WindowSettings
 from meandro.dispersion.night.campaign import sum_up, tables_of
 from meandro.dispersion.night.observations import evaluated, unused_inputs
 from meandro.dispersion.night.settings import NightSettings
+from meandro.errors import MeandroError
 from meandro.pipeline.stages import Excerpt
 from meandro.project.layout import Layout
 from meandro.project.notices import grouped, with_config_keys
@@ -36,16 +38,6 @@ _OF_ALL_NIGHTS = (
     "simulated",
     "daytime",
 )
-_OPTIONAL_TABLES = (
-    "scalars",
-    "covariances",
-    "pairs",
-    "concentrations",
-    "scores",
-    "minutes",
-    "contributions",
-    "exceedances",
-)
 _OF_EVERY_LEVEL = ("horizontal_only", "too_slow")
 
 
@@ -54,7 +46,12 @@ def campaign(
 ) -> None:
     """Write the page `output`, and beside it the campaign's netCDF and CSV files."""
     plan = Plan.load(layout.plan)
-    nights, site = plan.nights_without(failed), settings["site"]["name"]
+    nights, site = plan.nights(WindowSettings(**settings["windows"]), failed), settings["site"]["name"]
+    if not nights:
+        raise MeandroError(
+            "no night is long enough to hold the middle of a window.\n"
+            "  Shorten `windows.length` or `windows.step`, or check `nights`, in the config."
+        )
     parts = [
         (night, summary(netcdf.load(Path(path)), night))
         for night in nights
@@ -80,9 +77,6 @@ def campaign(
         summed = sum_up(
             (night, evaluated(each, plume)) for night, each in _dispersions(layout, nights, skipped)
         )
-    # These come and go with the settings, and an earlier run's must not pass for this one's.
-    for name in (*(f"{table}.csv" for table in _OPTIONAL_TABLES), "concentrations.nc", "maps.zip"):
-        output.with_name(name).unlink(missing_ok=True)
     if summed is not None:
         tables |= {name: _with_site(table, label) for name, table in tables_of(summed).items()}
         warnings += unused_inputs(summed, plume)

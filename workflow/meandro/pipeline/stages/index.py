@@ -3,16 +3,15 @@
 import json
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 
-from meandro.analysis.settings import WindowSettings
 from meandro.config import Data, Location, Nights
 from meandro.errors import MeandroError
 from meandro.pipeline.stages import Excerpt
 from meandro.project import layout
 from meandro.project.indexes import FileSet, index_levels, require_samples
-from meandro.project.nights import margin, nights_with_samples
+from meandro.project.nights import nights_with_samples
 from meandro.project.notices import with_config_keys
 from meandro.project.plan import Plan
 from meandro.project.raw import no_files, require_raw_files
@@ -46,27 +45,20 @@ def index(output: Path, settings: Excerpt, threads: int) -> None:
         for found in indexes
         for night in nights_with_samples(found.spans(), nights, location)
     }
-    windows = WindowSettings(**settings["windows"])
-    planned = [
-        night
-        for name, night in sorted(in_any.items())
-        if night.window_starts(windows) and nights.include(date.fromisoformat(name))
-    ]
+    margin = timedelta(seconds=settings["margin"])
+    planned = [night for name, night in sorted(in_any.items()) if nights.include(date.fromisoformat(name))]
     if not planned:
         raise MeandroError(no_night_message(spans, nights, raws[-1].root))
     for night in planned:
-        period = night.start - margin(windows), night.end + margin(windows)
+        period = night.start - margin, night.end + margin
         selections = [found.select(*period).to_json() for found in indexes]
         text = json.dumps({"version": __version__, "night": night.as_attrs(), "selections": selections})
         path = layout.selection(output, night.name)
         if not path.exists() or path.read_text(encoding="utf-8") != text:
             write_text(path, text)
-    Plan(
-        [night.name for night in planned],
-        len({path for raw in raws for path in raw.paths}),
-        unreadable,
-        [no_files(data, raw) for data, raw in zip(levels, raws, strict=True) if not raw.paths],
-    ).save(output)
+    file_count = len({path for raw in raws for path in raw.paths})
+    empty = [no_files(data, raw) for data, raw in zip(levels, raws, strict=True) if not raw.paths]
+    Plan({night.name: night.as_attrs() for night in planned}, file_count, unreadable, empty).save(output)
 
 
 def no_night_message(spans: Sequence[Span], nights: Nights, root: Path) -> str:

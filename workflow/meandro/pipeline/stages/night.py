@@ -51,12 +51,11 @@ def plane(output: Path, level: str, layout: Layout, settings: Excerpt, failed: d
     """The plane of a level's mean winds, for each period between its changes."""
     from meandro.analysis.turbulence import planar
 
-    nights = Plan.load(layout.plan).nights_without(failed)
+    chosen = _analysis_settings(settings, level)
+    nights = Plan.load(layout.plan).nights(chosen.windows, failed)
     means = [netcdf.load(Path(layout.wind_means(night, level))) for night in nights]
     try:
-        fitted = planar.fit_plane(
-            means, [change.start for change in _analysis_settings(settings, level).changes]
-        )
+        fitted = planar.fit_plane(means, [change.start for change in chosen.changes])
     except MeandroError as error:
         raise MeandroError(f"level {level}: " * bool(layout.levels) + str(error)) from None
     write_text(output, fitted.model_dump_json(indent=1))
