@@ -111,7 +111,7 @@ def test_a_line_across_the_wind_spreads_its_rate_over_its_length():
         ("time,vent\n2001-01-22T20:00+01:00,1", "line 2: .* without a zone"),
         ("time,vent\n2001-02-30 20:00,1", "line 2: .* is no time"),
         ("time,vent\n2001-01-22 20:00,1\n2001-01-22 20:00,2", "line 3: its time is not later"),
-        ("time,Vent\n2001-01-22 20:00,1", "no column for the source `vent`, only: time, Vent"),
+        ("time,stack\n2001-01-22 20:00,1", "no column for the source `vent`, only: time, stack"),
         ("time,vent,vent\n2001-01-22 20:00,1,2", "two columns `vent`"),
         ("date,vent\n2001-01-22 20:00,1", "no header with a column `time`"),
         ("time,vent\n", "no rows"),
@@ -123,7 +123,7 @@ def test_a_bad_file_of_rates_is_refused_with_its_line(vent, text, cause):
 
 
 def test_a_spreadsheets_file_is_read(vent):
-    text = "\ufeffVents\r\nnote;Time; vent\r\non;2001/1/22 8:05;0,25\r\n;;\r\n;2001-01-22T20:00:30;1E-03\r\n"
+    text = "\ufeffVents\r\nnote;Time; VENT\r\non;2001/1/22 8:05;0,25\r\n;;\r\n;2001-01-22T20:00:30;1E-03\r\n"
     (table,) = read_rates(NightSettings(sources=[vent(text)])).values()
     assert list(table.times.astype("datetime64[s]").astype(str)) == [
         "2001-01-22T08:05:00",

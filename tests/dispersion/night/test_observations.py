@@ -62,7 +62,7 @@ def test_only_the_simulated_part_of_an_hour_is_observed(observing):
     [
         (([1, 2], "3h"), "line 2: the observations must be means over an hour or less"),
         (([1], "1h"), "line 2: .* no row follows"),
-        (([1, 2], "1h", "20:00", "East"), "no column for the receptors east"),
+        (([1, 2], "1h", "20:00", "gate"), "no column that is named for a receptor, only: time, gate"),
     ],
 )
 def test_observations_that_cannot_be_matched_are_refused(observing, arguments, cause):

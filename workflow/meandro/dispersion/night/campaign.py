@@ -87,8 +87,10 @@ def sum_up(nights: Iterable[tuple[str, xr.Dataset]]) -> xr.Dataset | None:
 
     whole = summed.isel(hour=summed["hour_coverage"].values >= LEAST_COVERAGE)
     summed = summed.assign(_at_places(summed, whole))
-    summed = summed.merge(scores_against_replay(whole), join="exact", compat="equals")
-    summed = summed.assign(table_of_scores(whole))
+    # With no emission, a sensor's noise or a plume's last trace would be compared with nothing.
+    scored = whole.isel(hour=whole["hourly_source_rate"].any("source").values)
+    summed = summed.merge(scores_against_replay(scored), join="exact", compat="equals")
+    summed = summed.assign(table_of_scores(scored))
     if "threshold" in first.attrs:
         summed = summed.assign(_exceedances(whole, first.attrs["threshold"]))
     summed.attrs = {key: first.attrs[key] for key in _INHERITED if key in first.attrs} | {

@@ -25,12 +25,10 @@ def read_observations(settings: NightSettings) -> tuple[Timetable, FloatArray]:
     """
     names = [each.name for each in settings.receptors]
     table = read_timetable(str(settings.observations), names, "dispersion.observations")
-    spelled = {name.lower() for name in table.header if name not in table.columns}
-    misspelt = [name for name in names if name not in table.columns and name.lower() in spelled]
-    if misspelt or not table.columns:
+    if not table.columns:
         raise MeandroError(
-            f"{table.path} has no column for the receptors {', '.join(misspelt or names)}, only: "
-            f"{', '.join(table.header)}.\n  Give each receptor and its column the same name."
+            f"{table.path} has no column that is named for a receptor, only: {', '.join(table.header)}.\n"
+            "  List the places of its columns in `dispersion.receptors`, under the same names."
         )
     steps = np.append(np.diff(table.times) / _SECOND, np.nan)
     has_value = np.isfinite([*table.columns.values()]).any(axis=0)

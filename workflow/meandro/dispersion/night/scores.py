@@ -37,9 +37,11 @@ def agreement(model: FloatArray, reference: FloatArray) -> dict[str, float]:
 
 
 def table_of_scores(hours: xr.Dataset) -> xr.Dataset:
-    """The rows of `scores.csv`, from the `hours` in which a source emitted."""
-    emitting = hours["hourly_source_rate"].sum("source").values > 0
-    classes = {"all": emitting, "calm": emitting & (hours["hour_calm_share"].values >= _CALM_SHARE)}
+    """The rows of `scores.csv`."""
+    classes = {
+        "all": np.ones(hours.sizes["hour"], bool),
+        "calm": hours["hour_calm_share"].values >= _CALM_SHARE,
+    }
     peaks = hours["hourly_arc_maximum"].isel(arc=0)
     rows = []
     for run in hours["run"].values:

@@ -59,6 +59,8 @@ def read_timetable(path: str, names: Sequence[str], key: str) -> Timetable:
 @lru_cache(maxsize=8)  # every night of a campaign asks for the same file
 def _parse(content: bytes, path: str, names: tuple[str, ...]) -> Timetable:
     header, lines, rows, delimiter = _rows(content, path)
+    by_case = {name.lower(): name for name in names}  # a column's capitals do not matter
+    header = tuple(cell if cell in names else by_case.get(cell.lower(), cell) for cell in header)
     for name in ("time", *names):
         if header.count(name) > 1:
             raise MeandroError(f"{path} has two columns `{name}`. Keep one of them.")

@@ -59,7 +59,11 @@ class Scale:
     def of(cls, dispersion: xr.Dataset) -> "Scale":
         # The map's own maximum is the source's cell, which says nothing of the plume.
         peak = float(dispersion.arc_concentration.max()) or float(dispersion.concentration.max()) or 1.0
-        unit = dispersion.attrs.get("unit", "g")  # any other is only a label, which takes no prefix
+        return cls.up_to(peak, dispersion.attrs["unit"])
+
+    @classmethod
+    def up_to(cls, peak: float, unit: str) -> "Scale":
+        """Any `unit` but the gram is only a label, which takes no prefix."""
         thousands = int(np.clip(-(math.log10(peak) // 3), 0, len(_PREFIXES) - 1)) if unit == "g" else 0
         high = math.ceil(math.log10(peak) + 3 * thousands)
         return cls(1000.0**thousands, f"{_PREFIXES[thousands]}{unit}/m³", high - _DECADES, high)

@@ -1,35 +1,48 @@
 """Concentrations at the receptors: through a night, and against those observed."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from meandro.report.figures.plumes import RUN_LABELS, RUN_LINES, Scale
 from meandro.report.figures.style import FAINT, INK, MUTED, PAGE, at, decades, legend, panel, sheet
 
 _MOST_RECEPTORS = 40
-_ROW, _BETWEEN = 0.95, 0.28  # inches
+_ROW, _BETWEEN = 1.0, 0.3  # inches
 _OBSERVED = "#7b858f"
 _MANY = 500  # points, beyond which they are drawn small, and as pixels even in a PDF
 _SPAN = 1e3  # the range of concentrations that the scatter shows
 
 
-def draw_series(night: xr.Dataset, scale: Scale, simulated: bool) -> Figure:
-    """A panel for each receptor, all on one scale: the replay's minutes, and what was observed."""
+def draw_series(night: xr.Dataset, simulated: bool) -> Figure:
+    """A panel for each receptor: the replay's minutes, and what was observed.
+
+    All have one square-root scale, which keeps zero and shows a faint plume beside the highest peak.
+    """
+    drawn = [night.get(name, 0.0) for name in ("minute_concentration", "minute_observed", "hourly_observed")]
+    drawn += [night.hourly_receptor_concentration.sel(run="meandering"), night.attrs.get("threshold", 0.0)]
+    highest = max(float(np.nan_to_num(each).max()) for each in drawn) or 1.0
+    scale = Scale.up_to(highest, night.attrs["unit"])
+    highest *= scale.factor
+    top = 10.0 ** math.floor(math.log10(highest))
+    top *= max(digit for digit in (1, 2, 3, 5) if digit * top <= 1.001 * highest)
+    ticks = [0, top / 10, top]
     peaks = night.minute_concentration.max("minute").values
     shown = np.sort(np.argsort(-peaks, kind="stable")[:_MOST_RECEPTORS])
     columns = 1 if shown.size < 4 else 2
-    rows, width = math.ceil(shown.size / columns), (PAGE - 0.15) / columns - 0.75
+    rows, width = math.ceil(shown.size / columns), (PAGE - 0.3) / columns - 0.75
     figure = sheet(PAGE, 0.85 + rows * (_ROW + _BETWEEN) + 0.25, simulated)
     which = (
         "each receptor" if shown.size == peaks.size else f"the {shown.size} receptors with the highest peaks"
     )
-    figure.text(*at(figure, 0.06, 0.06), f"Concentration at {which}", va="top", weight="bold")
+    figure.text(
+        *at(figure, 0.06, 0.06), f"Concentration at {which}, on a square-root scale", va="top", weight="bold"
+    )
     first = night.hour.values[0]
     hours = (first - first.astype("datetime64[D]")) / np.timedelta64(1, "h") + np.arange(
         night.sizes["hour"] + 1
@@ -43,11 +56,10 @@ def draw_series(night: xr.Dataset, scale: Scale, simulated: bool) -> Figure:
         is_lowest = row == rows - 1 or position == shown.size - 1
         axes.set_xticks(hours[::step], [f"{hour % 24:02.0f}:00" * is_lowest for hour in hours[::step]])
         axes.set(xlim=hours[[0, -1]], ylabel=scale.unit, xlabel="time on the logger's clock" * is_lowest)
-        axes.yaxis.set_major_locator(MaxNLocator(3))
+        axes.set_yscale("function", functions=(_signed_power(0.5), _signed_power(2)))
+        axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
+        axes.set_ylim(-0.004 * highest, 1.03 * highest)
         panels.append(axes)
-    low, high = min(each.dataLim.y0 for each in panels), max(each.dataLim.y1 for each in panels)
-    for axes in panels:
-        axes.set_ylim(min(low, -0.02 * (high or 1)), 1.03 * (high or 1))
     entries = {
         label: handle
         for axes in panels
@@ -55,6 +67,10 @@ def draw_series(night: xr.Dataset, scale: Scale, simulated: bool) -> Figure:
     }
     legend(figure, 0.1, 0.32, entries.values(), entries.keys(), ncols=len(entries), fontsize=8.5)
     return figure
+
+
+def _signed_power(power: float) -> Callable[[np.ndarray], np.ndarray]:
+    return lambda values: np.sign(values) * np.abs(values) ** power
 
 
 def _draw_receptor(axes: Axes, own: xr.Dataset, hours: np.ndarray, scale: Scale) -> None:
@@ -92,12 +108,12 @@ def draw_against_observed(hours: xr.Dataset, scale: Scale, simulated: bool) -> F
     highest = max(np.nanmax(observed), float(modelled.max()))
     ends = np.array([np.nanmax(observed) / _SPAN, 2 * highest])
     is_calm = np.broadcast_to(hours.hour_calm_share.values >= 0.5, observed.shape)
-    side = (PAGE - 0.95) / len(modelled) - 0.2
+    side = (PAGE - 0.95) / len(modelled) - 0.3
     figure = sheet(PAGE, side + 1.4, simulated)
     figure.text(*at(figure, 0.06, 0.06), "Hourly means at the receptors", va="top", weight="bold")
     many = np.isfinite(observed).sum() > _MANY
     for position, (run, values) in enumerate(zip(modelled.run.values, modelled.values, strict=True)):
-        axes = panel(figure, 0.8 + position * (side + 0.2), 0.85, side, side)
+        axes = panel(figure, 0.8 + position * (side + 0.35), 0.85, side, side)
         axes.fill_between(ends, ends / 2, ends * 2, color=FAINT, linewidth=0, label="within a factor of 2")
         axes.plot(ends, ends, color=MUTED, linewidth=0.6)
         look: dict = {

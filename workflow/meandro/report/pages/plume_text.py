@@ -158,11 +158,11 @@ def _windows_for_spread(dispersion: xr.Dataset, states: np.ndarray) -> tuple[np.
 def _sources(dispersion: xr.Dataset) -> str:
     rates, heights = dispersion.source_rate.values, dispersion.source_height.values
     hourly = dispersion.hourly_source_rate
-    varies = bool((hourly.max("hour") > 1.001 * hourly.min("hour")).any())
-    rate = "on average " * varies + f"{float(f'{rates.sum():.3g}'):g}\u00a0{dispersion.attrs['unit']}/s"
+    mean = " on average" * bool((hourly.max("hour") > 1.001 * hourly.min("hour")).any())
+    rate = f"{float(f'{rates.sum():.3g}'):g}\u00a0{dispersion.attrs['unit']}/s"
     if rates.size == 1:
-        return f"a source of {rate} at a height of {heights[0]:g}\u00a0m"
-    return f"{rates.size} sources of {rate} in all"
+        return f"a source of {rate}{mean} at a height of {heights[0]:g}\u00a0m"
+    return f"{rates.size} sources of {rate} in all{mean and ','}{mean}"
 
 
 def _cells(dispersion: xr.Dataset, name: str, place: dict[str, int], scale: Scale) -> list[list[str]]:

@@ -39,7 +39,7 @@ def describe_night_receptors(night: xr.Dataset, gallery: Gallery, scale: Scale, 
     """The series is drawn where there is something to hold it against."""
     is_wanted = "hourly_observed" in night or "threshold" in night.attrs
     return Receptors(
-        series=gallery.add("receptors", draw_series(night, scale, simulated)) if is_wanted else None,
+        series=gallery.add("receptors", draw_series(night, simulated)) if is_wanted else None,
         contributions=_contributions(night, scale),
     )
 
