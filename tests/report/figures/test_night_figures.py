@@ -11,7 +11,7 @@ def test_a_notebook_gets_every_figure_of_the_page_and_keeps_its_own_style(tmp_pa
     autocorrelations, fits = station()
     write_night_page(tmp_path / "report.html", [(autocorrelations, fits)], site="Station")
     before, figures = dict(mpl.rcParams), night_figures(autocorrelations, fits.drop_attrs())
-    assert set(figures) == {path.stem for path in (tmp_path / "figures").iterdir()}
+    assert set(figures) > {path.stem for path in (tmp_path / "figures").iterdir()}
     first, last = (figures[f"window_2001-01-22_{hour}00_v"]() for hour in (18, 20))
     for window, figure in ((0, first), (2, last)):
         [measured] = (line for line in figure.axes[0].lines if line.get_label() == "measured")

@@ -4,12 +4,8 @@ from datetime import datetime
 
 import numpy as np
 import pytest
-from matplotlib.image import imread
 
-from meandro.report.figures.gallery import Gallery
 from meandro.report.figures.plumes import RUN_LABELS
-from meandro.report.figures.style import page_style
-from meandro.report.figures.windows import draw_windows
 from meandro.report.pages.night import write_night_page
 from meandro.results.account import Exclusion, UnreadableFile
 from tests.report.nights import analysed, dispersed, staged, station
@@ -41,9 +37,9 @@ def plumes():
 
 def test_each_fitted_component_has_a_figure_and_an_empty_hour_is_not_rejected(write):
     page = write(*analysed(blank=(1,)))
-    assert [len(window.all("img")) for window in page.all(".window")] == [2, 0, 2]
+    assert [len(window.all(".sketch")) for window in page.all(".window")] == [4, 0, 4]
     assert page.one(".rejections").text == "19:00–20:00, no data"
-    assert "rejected" not in page.text.replace(page.one(".key").text, "").lower()
+    assert "rejected" not in page.text.replace(page.all(".key")[0].text, "").lower()
     assert "Dispersion is switched off." in page.one("#plume").text
     assert "imulated data" not in page.text
 
@@ -116,28 +112,32 @@ def test_every_figure_of_simulated_data_says_so(write, plumes, tmp_path):
     assert page.one(".simulated").text == "Simulated data. From a seed."
     figures = list((tmp_path / "figures").iterdir())
     assert {f"figures/{figure.name}" for figure in figures} <= set(page.addresses())
-    assert len(figures) >= 7
+    assert len(figures) >= 5
     assert all("Simulated data" in figure.read_text(encoding="utf-8") for figure in figures)
 
 
 def test_with_pdf_the_page_shows_a_png_that_links_to_it(write, tmp_path):
     figures = write(*analysed(hours=1), figure_format="pdf").all("figure")
-    assert len(figures) >= 4
+    assert len(figures) >= 3
     for figure in figures:
         assert (tmp_path / figure.one("a").attrs["href"]).read_bytes().startswith(b"%PDF")
         assert (tmp_path / figure.one("img").attrs["src"]).read_bytes().startswith(b"\x89PNG")
 
 
-def test_a_reused_figure_keeps_nothing_of_the_window_before(tmp_path):
+def test_a_sketch_has_the_measured_curve_where_its_own_ticks_say(write):
     autocorrelations, fits = analysed()
-    blanked = fits.assign(T_L=fits.T_L.where(fits.start == fits.start[-1]))
-    images = []
-    for name, each in (("all", fits), ("last", blanked)):
-        with page_style():
-            pictures = draw_windows(autocorrelations, each, Gallery(tmp_path / name / "page", "png"), False)
-        images.append([imread(tmp_path / name / pictures[2, component].shown)[:350] for component in "uv"])
-    assert np.array_equal(*images)
-    assert not np.array_equal(*images[0])
+    sketch = write(autocorrelations, fits).all(".window")[2].all(".component")[1].all(".sketch")[0]
+    ticks = {
+        axis: {float(each.text.replace("−", "-")): float(each.attrs[axis]) for each in sketch.all(f".{axis}")}
+        for axis in "xy"
+    }
+    x, y = np.array(re.findall(r"-?[\d.]+", sketch.one(".measured").attrs["d"]), float).reshape(-1, 2).T
+    lag, drawn = (
+        np.polyval(np.polyfit([*ticks[axis].values()], [*ticks[axis]], 1), places)
+        for axis, places in (("x", x), ("y", y))
+    )
+    measured = autocorrelations.acf.sel(component="v")[2]
+    assert np.interp(measured.lag, lag, drawn)[20:] == pytest.approx(measured.values[20:], abs=0.02)
 
 
 def test_a_night_with_no_usable_window_says_why(write, tmp_path):

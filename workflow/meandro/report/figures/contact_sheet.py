@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from meandro.report import wording
 from meandro.report.figures.style import MUTED, at, page_style, panel, save, sheet
-from meandro.report.figures.windows import CorrelationPanel, Curves
+from meandro.report.figures.windows import Curves, name_curves, plot_correlation
 from meandro.report.states import by_evidence, recorded
 
 MOST_WINDOWS = 24
@@ -69,8 +69,7 @@ def _draw_panels(figure: Figure, curves: Curves, fits: xr.Dataset, shown: np.nda
         axes = panel(
             figure, _LEFT + place * _COLUMN_STEP, _TOP + row * _ROW_STEP, _PANEL_WIDTH, _PANEL_HEIGHT
         )
-        correlation = CorrelationPanel(axes, curves)
-        correlation.show(window, column)
+        plot_correlation(axes, curves, window, column)
         start, speed = fits.start.values[window], fits.wind_speed.values[window]
         when = f"{start.astype('datetime64[D]')} {wording.clock(start)}"
         axes.set_title(
@@ -91,4 +90,4 @@ def _draw_panels(figure: Figure, curves: Curves, fits: xr.Dataset, shown: np.nda
         if position + columns >= len(cells):
             axes.set_xlabel(wording.label("lag", "lag τ"))
         if position == 0:
-            correlation.add_legend(figure, 0.1, 0.58, columns=6)
+            name_curves(figure, 0.1, 0.58, columns=6)

@@ -16,8 +16,8 @@ from meandro.report.figures.windows import (
     MEASURED_LINE,
     MODEL_LINES,
     Curves,
-    WindowSheet,
     correlation_axes,
+    draw_window,
     window_name,
 )
 from meandro.report.findings import COMPOSITE_MODELS, composites_of
@@ -28,18 +28,12 @@ Drawings = dict[str, Callable[[], Figure]]
 
 
 def night_figures(autocorrelations: xr.Dataset, fits: xr.Dataset) -> Drawings:
-    """One level's figures, under the names of the page's files. Each call draws a new one."""
+    """One level's figures, named as the page's files, and each window's. Each call draws a new one."""
     simulated = bool(fits.attrs.get("simulated"))
     curves, drawings = Curves(autocorrelations, fits), overviews(fits, simulated)
-
-    def draw_window(window: int, column: int) -> Figure:
-        drawn = WindowSheet(curves, fits, curves.components[column], simulated)
-        drawn.show(window, column)
-        return drawn.figure
-
     for window, column in np.argwhere(curves.fitted).tolist():
         name = window_name(fits.start.values[window], curves.components[column])
-        drawings[name] = partial(draw_window, window, column)
+        drawings[name] = partial(draw_window, curves, window, column, simulated)
     return {name: partial(_in_style, draw) for name, draw in drawings.items()}
 
 

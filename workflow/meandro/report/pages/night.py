@@ -13,7 +13,7 @@ from meandro.report.figures.gallery import FigureFormat, Gallery, Picture
 from meandro.report.figures.night import overviews
 from meandro.report.figures.profiles import Series
 from meandro.report.figures.style import page_style
-from meandro.report.figures.windows import draw_windows
+from meandro.report.figures.windows import Curves
 from meandro.report.findings import COMPOSITE_MODELS, Composite, composites_of, strongest_first
 from meandro.report.levels import Level, levels_of, limitation
 from meandro.report.pages.downloads import night_downloads
@@ -163,7 +163,7 @@ def describe_level(
     simulated: bool,
 ) -> NightLevel:
     """Draw the level's figures, and put its numbers into words."""
-    cards = window_cards(fits, draw_windows(autocorrelations, fits, gallery, simulated), level.anchor)
+    cards = window_cards(fits, Curves(autocorrelations, fits), level.anchor)
     overlapping = bool((fits.start.values[1:] < fits.end.values[:-1]).any())
     return NightLevel(
         level=level,

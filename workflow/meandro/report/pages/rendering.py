@@ -9,6 +9,7 @@ from markupsafe import Markup, escape
 
 from meandro.report import wording
 from meandro.report.findings import COMPOSITE_MODELS, caution, is_fitted, time_span
+from meandro.report.pages.sketches import STROKES
 from meandro.report.rows import Estimate
 from meandro.report.states import STATES
 from meandro.results.variables import VARIABLES
@@ -50,6 +51,7 @@ def _environment() -> Environment:
     environment.globals |= {
         "COMPOSITE_MODELS": COMPOSITE_MODELS,
         "STATES": STATES,
+        "STROKES": STROKES,
         "UNCORRECTED": UNCORRECTED,
         "VARIABLES": VARIABLES,
         "label": wording.label,

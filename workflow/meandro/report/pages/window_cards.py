@@ -10,8 +10,9 @@ import xarray as xr
 
 from meandro.models import MODELS
 from meandro.report import wording
-from meandro.report.figures.gallery import Picture
+from meandro.report.figures.windows import Curves
 from meandro.report.levels import limitation
+from meandro.report.pages.sketches import Sketch, window_sketches
 from meandro.report.states import (
     CALM,
     STATES,
@@ -71,7 +72,7 @@ class ComponentCard:
 
     name: str
     description: str
-    picture: Picture
+    sketches: list[Sketch]
     brief: str
     least_squares: dict[str, list[str]]  # for each model, the `fit_columns`
     cautions: list[str]
@@ -105,12 +106,10 @@ class WindowCard:
     featured: bool  # unfolded from the start
 
 
-def window_cards(
-    fits: xr.Dataset, pictures: Mapping[tuple[int, str], Picture], anchor: str
-) -> list[WindowCard]:
-    """A card for each window. `pictures` holds the figure of each fit, and `anchor` is the level's."""
+def window_cards(fits: xr.Dataset, curves: Curves, anchor: str) -> list[WindowCard]:
+    """A card for each window. `anchor` is the level's."""
     states, directions, cards = classify(fits), classify_direction(fits), []
-    fitted, with_data = {window for window, _ in pictures}, recorded(fits)
+    fitted, with_data = np.flatnonzero(curves.fitted.any(axis=1)), recorded(fits)
     featured = next((window for window in by_evidence(fits) if window in fitted), None)
     order = ("window", "component", "model")
     arrays = {
@@ -143,10 +142,10 @@ def window_cards(
                         {key: value[column] for key, value in row.items() if np.ndim(value)},
                         models,
                         columns,
-                        pictures[window, name],
+                        window_sketches(curves, window, column),
                     )
                     for column, name in enumerate(components)
-                    if (window, name) in pictures
+                    if curves.fitted[window, column]
                 },
                 featured=window == featured,
             )
@@ -223,7 +222,7 @@ def _window_cautions(row: Mapping, limited: bool) -> list[str]:
 
 
 def _component_card(
-    name: str, values: Mapping, models: list[str], columns: tuple[str, ...], picture: Picture
+    name: str, values: Mapping, models: list[str], columns: tuple[str, ...], sketches: list[Sketch]
 ) -> ComponentCard:
     labels = wording.MODEL_LABELS
     faf = {key: values[key][models.index("faf")] for key in ("m", "period")}
@@ -236,7 +235,7 @@ def _component_card(
     return ComponentCard(
         name=name,
         description=_COMPONENT_NAMES[name],
-        picture=picture,
+        sketches=sketches,
         brief=brief,
         least_squares={
             label: [
