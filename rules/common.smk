@@ -95,7 +95,7 @@ def missing_demo_files():
 
 @functools.lru_cache(maxsize=1)
 def nights_of_plan(modified):
-    return Plan.load(PLACES.plan).nights(CONFIG.windows, OPTIONS.failed)
+    return Plan.load(PLACES.plan).nights(CONFIG.windows, OPTIONS.failed) if Plan.lies_at(PLACES.plan) else []
 
 
 def known_nights():

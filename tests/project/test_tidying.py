@@ -7,6 +7,7 @@ from meandro.config import load_config
 from meandro.project import layout, receipts, tidying
 from meandro.project.nights import night_of
 from meandro.project.plan import Plan, RunOptions
+from meandro.results.whole_files import write_text
 
 NIGHT = "nights/2001-01-22"
 HOURS = {"start": "18:00", "end": "06:00"}
@@ -33,8 +34,8 @@ def tidied(project, variant=None, **sections):
     (project / layout.CONFIG).write_text(yaml.safe_dump({"nights": HOURS} | sections))
     config = load_config(project / layout.CONFIG)
     night = night_of(date(2001, 1, 22), config.nights, config.site)
-    Plan({night.name: night.as_attrs()}, 1, {}).save(project / layout.PLAN)
     with tidying.guarding(project) as earlier:
+        Plan({night.name: night.as_attrs()}, 1, {}).save(project / layout.PLAN)
         tidying.remove_unwanted(project, RunOptions(variant=variant), earlier)
     return [name.removeprefix("results/") for name in tidying.what_is_gone(project, earlier)]
 
@@ -90,6 +91,6 @@ def test_a_file_among_the_figures_survives_a_killed_run(tmp_path):
 def test_the_results_of_a_release_are_known_without_receipts(tmp_path, is_released):
     write(tmp_path, "index.html", "concentrations.csv", "plane.json", "own.csv", f"{NIGHT}/low/fits.nc")
     if is_released:
-        Plan({}, 1, {}).save(tmp_path / layout.STATE / "plan.json")
+        write_text(tmp_path / layout.PLAN, '{"nights": ["2001-01-22"], "file_count": 1, "unreadable": {}}')
     expected = ["concentrations.csv", "nights/", "plane.json"] * is_released
     assert tidied(tmp_path, dispersion={"enabled": False}) == expected

@@ -34,7 +34,7 @@ def main(arguments: Namespace) -> int:
     rerun = f"`meandro run {project}" + f" --variant {variant}" * bool(variant) + "`"
     warnings: list[str] = []
     with locks.holding(project, "run", lambda: say(locks.WAITING)):
-        if not (project / places.plan).is_file() or not (project / places.summary).is_file():
+        if not Plan.lies_at(project / places.plan) or not (project / places.summary).is_file():
             raise MeandroError(f"{project} has no finished run to export. Start with {rerun}.")
         assumed = [*Summary.load(project / places.summary).assumed]
         hours = hours_of(_fits(project, places, config, warnings), config.dispersion, site)

@@ -16,7 +16,7 @@ RUN_LOG = LOGS / "snakemake.log"
 # Kept inside Snakemake's own folder so that the two are lost together. Snakemake without its records
 # would miss a changed setting; a new index makes it redo every night instead.
 STATE = Path(".snakemake/meandro")
-PLAN = STATE / "nights.json"
+PLAN = STATE / "plan.json"
 INDEX_PROGRESS = STATE / "index.progress"
 LOCKS = STATE / "locks"
 RECEIPTS = STATE / "receipts"

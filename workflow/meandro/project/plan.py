@@ -33,6 +33,11 @@ class Plan(_Stored):
     unreadable: Mapping[str, str]  # a file's name, and why
     empty_folders: Sequence[str] = ()  # a sentence for each level that has no files
 
+    @staticmethod
+    def lies_at(path: Path) -> bool:
+        """Whether there is one to load. Those of versions up to 0.2.0 name the nights without their times."""
+        return path.exists() and "periods" in json.loads(path.read_text(encoding="utf-8"))
+
     def nights(self, windows: WindowSettings, failed: Container[str] = ()) -> list[str]:
         """Those that are long enough to hold one of these windows, and have not failed."""
         return [

@@ -35,7 +35,7 @@ def guarding(project: Path) -> Iterator[set[Path]]:
 
 def withdraw_incomplete_pages(project: Path, places: Layout) -> None:
     """So that they are made anew. Snakemake misses a folder of figures, but not one figure in it."""
-    nights = Plan.load(project / places.plan).periods if (project / places.plan).exists() else {}
+    nights = Plan.load(project / places.plan).periods if Plan.lies_at(project / places.plan) else {}
     for page in (places.page, *(Path(places.result("report", night)) for night in nights)):
         receipt = receipts.Receipt.of(project, page)
         if not all((project / path).exists() for path in receipt.files):
@@ -125,7 +125,8 @@ def _bring_back_sheltered_files(project: Path) -> None:
 
 def _adopt_results_without_receipts(project: Path) -> None:
     """Versions up to 0.2.0 left none, but treated every file of these names as their own."""
-    if not (old_plan := project / layout.STATE / "plan.json").exists():
+    old_plan = project / layout.PLAN
+    if not old_plan.exists() or Plan.lies_at(old_plan):
         return
     of_nights = [*layout.NIGHT_RESULTS.values(), layout.PAIRS]
     for pattern in ("plane.json", "plane.*.json", *of_nights, *(f"*/{name}" for name in of_nights[:4])):
