@@ -129,6 +129,10 @@ FILES = {
     "Unix time named ts": table("ts,speed,dir,temp", SPEED, FROM, AIR, times=TIMES.as_unit("s").astype(int)),
     "a remark": table("# Wind speeds are in knots\ntime,speed,dir,temp", KNOTS, FROM, AIR),
     "a column of units": table("time,speed,unit,dir,temp", MPH, "mph", FROM, AIR),
+    "a unit behind both": table("time,speed,dir,unit,temp", MPH, FROM, "mph", AIR),
+    "a mark towards north": table(
+        "# WD: 0 with the arm towards north (N/S axis)\ntime,WS,WD,T", SPEED, FROM, AIR
+    ),
     "a battery": table("time,battery_level,speed,dir,temp", np.where(NOISE[0] > 0, 87, 88), SPEED, FROM, AIR),
     "a battery that runs down": table(
         "time,battery_level,speed,dir,temp", 90 - np.arange(ROWS) // 40, SPEED, FROM, AIR

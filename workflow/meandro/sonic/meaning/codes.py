@@ -12,7 +12,7 @@ _NEVER_VALUES = (6999, 7999, 9999, 32767, 32768, 99999)  # ± these are missing 
 # These may be values. They are codes where they outnumber all values near them.
 OF_SMALL_UNITS = (999, 999.9, 999.99, -999, -999.9, -999.99)
 OF_A_SPEED = (99, 99.9, 99.99, 255, -99, -99.9, -99.99, *OF_SMALL_UNITS)
-OF_A_DIRECTION = (-1, -9, -9.9, -99, -99.9, -99.99, 361, 362, 399, 400, 444, 499, 500)
+OF_A_DIRECTION = (-1, -9, -9.9, 361, 362, 399, 400, 444, 499, 500)
 _FEWEST = 30  # values from which anything is concluded
 
 

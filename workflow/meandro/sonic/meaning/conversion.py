@@ -93,7 +93,7 @@ class Converter:
                 f"which are no angles in {stated or 'degrees'}.\n"
                 "  Check the columns, or give the unit in the header, as in [0.1 deg]."
             )
-        return np.where(beyond, np.nan, degrees)
+        return np.where(beyond | np.isin(angle, (-99, -99.9, -99.99)), np.nan, degrees)
 
     def _warn_of_steps(self, role: str, step: str) -> None:
         self._notes.warn(

@@ -14,9 +14,11 @@ from meandro.sonic.meaning.units import kind_of_unit, speed_scale, split_unit, s
 
 FIRST_ROWS = 400  # by whose values columns are told apart
 GLANCE = 16  # rows that cost nothing to look at
-_TOWARDS = re.compile(r"\bto dir|\b(blow|go|head|mov|travel)\w* to\b|\btowards?\b|oceanographic")
+_TOWARDS = re.compile(
+    r"\bto dir|\b(blow|go|head|mov|travel)\w* to\b|\btowards?\b(?! (the )?(true|mag|north|n\b))|oceanographic"
+)
 _TO = re.compile(r"(?<!rel )(?<!relative )(?<!respect )(?<!\d )\bto\b(?! (true|mag\w*|north|n|bow)\b)")
-_FROM = re.compile(r"\bfrom dir|\b(blow|com)\w* from\b")
+_FROM = re.compile(r"\bfrom (dir|which|where)|\b(blow|com)\w* from\b")
 _EXTREME = re.compile(r"(?i)hi|max|min|gust|std")
 _ALL_UNITS = re.compile(r"(?i)\W*(all )?(wind ?)?(speeds? )?(units?\b|(?<=[ds] )(are |is )?in\b)")
 
@@ -39,7 +41,7 @@ class Header:
     glance: Callable[[int], FloatArray] | None = None  # as `values`, of fewer rows, where that is quicker
 
     def unit(self, position: int) -> str:
-        """As the file spells it, in a line of units, the name, a legend, or the next column; or empty."""
+        """As the file spells it, in a line of units, the name, a legend or a later column; or empty."""
         stated = stated_unit(self.units[position]) if position < len(self.units) else ""
         if unit := stated or name_and_unit(self.names[position])[1]:
             return unit
@@ -47,7 +49,8 @@ class Header:
             return unit
         if position not in self._speeds:
             return ""
-        beside = self.texts(position + 1, 1) if self.texts and position + 1 < len(self.names) else []
+        later = range(position + 1, min(position + 4, len(self.names)))
+        beside = [text for at in later for text in self.texts(at, 1)] if self.texts else []
         for_all = [unit_in_legend(line) for line in self.remarks if _ALL_UNITS.match(line)]
         return next(filter(speed_scale, [*beside, *for_all]), "")
 

@@ -24,6 +24,7 @@ class Interpreter:
         self._rejections = Rejections()
         self._sums, self._summed = np.zeros(7), 0  # of u, v and w, of their sizes, and of the speed
         self._has_w = False  # any but zeros, so far
+        self._flat_rows = 0
         self._has_checked_axes = False
 
     def convert(self, rows: Rows) -> Rows:
@@ -94,7 +95,9 @@ class Interpreter:
         """Whether w has been nothing but 0 while the wind blew. A dead sonic writes 0 for u and v too."""
         w = values["w"]
         self._has_w = self._has_w or bool((np.abs(w[:50]) > 0).any() or (np.abs(w) > 0).any())
-        return not self._has_w and bool(np.sum((w == 0) & (np.hypot(values["u"], values["v"]) > 0)) >= 30)
+        if not self._has_w:
+            self._flat_rows += int(np.sum((w == 0) & (np.hypot(values["u"], values["v"]) > 0)))
+        return not self._has_w and self._flat_rows >= 10
 
     def _add_to_sums(self, values: Channels) -> None:
         known = ~np.isnan(values["u"] + values["v"] + values["w"])

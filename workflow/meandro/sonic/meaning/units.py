@@ -1,5 +1,6 @@
 """The one parser of units, wherever they stand: in a line of their own, in a name or in a legend."""
 
+import math
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -22,19 +23,18 @@ _SPEEDS = {
     rf"(ft|feet){_SECOND}|fps": 0.3048,
     r"(ft|feet)(/|per)min(ute)?|fpm": 0.00508,
 }
-_TEMPERATURES = {
-    rf"({_DEGREE}|o|\W{{1,2}})?({names})": symbol
-    for names, symbol in (("c|cel[sc]ius|centigrade", "C"), ("k|kelvins?", "K"), ("f|fahrenheit", "F"))
-}
-_ANGLES = {rf"{_DEGREE}{_BEARING}": 1.0, r"rad(ians?)?": 57.29577951308232}
-_FACTORS = {r"10'?s(of)?|tens(of)?": 10.0, r"1/10|tenths?(of)?a?": 0.1, r"1/100|hundredths?(of)?a?": 0.01}
-_NUMBER = r"\d*\.?\d+(e-\d+)?"
+_FACTORS = {"ten": 10.0, "tenth": 0.1, "hundredth": 0.01}
 _UNIT = re.compile(
-    rf"(?P<factor>{'|'.join(_FACTORS)}|{_NUMBER})?(?P<base>{'|'.join([*_SPEEDS, *_TEMPERATURES, *_ANGLES])})"
+    r"((?P<ten>10'?s|tens)|(?P<tenth>1/10|tenths?)|(?P<hundredth>1/100|hundredths?)"
+    r"|(?P<number>\d*\.?\d+(e-\d+)?))?"
+    r"(ofa?)?(?:"
+    + "|".join(f"(?P<speed{number}>{pattern})" for number, pattern in enumerate(_SPEEDS))
+    + rf"|(?:{_DEGREE}|o|\W{{1,2}})?(?:(?P<C>c|cel[sc]ius|centigrade)|(?P<K>k|kelvins?)|(?P<F>f|fahrenheit))"
+    + rf"|(?P<degree>{_DEGREE}{_BEARING})|(?P<radian>rad(ians?)?))"
 )
 # Units of other things. The slashes of E/W and S/N make none.
 _FOREIGN = re.compile(
-    r"(?i)(?!.*\b(s/n|n/[sa]|e/w|w/e|east/west|north/south)\b).*(/| per ).*"
+    r"(?i)(?!.*\b(s/n|n/[sa]|e/w|w/e|east/west|north/south|up/down)\b).*(/| per ).*"
     r"|%|[hk]?pa|mbar|mv|volts?|hz|rpm|counts?|pulses?|bft|beaufort|w ?m\^?-2"
 )
 _PLACEHOLDER = re.compile(r"(?i)[-_?. ]*|1|n/?a|nan|none|null|unitless|unknown|units?|arb\w*|smp|avg")
@@ -66,17 +66,15 @@ def parse_unit(text: str) -> Unit | None:
     match = _UNIT.fullmatch(re.sub(r"[\s_^*·()\[\]{}]|\+1|(?<=[a-z])\.", "", spelled))
     if match is None:
         return None
-    factor, base = match["factor"] or "1", match["base"]
-    scale = next((size for name, size in _FACTORS.items() if re.fullmatch(name, factor)), 0) or float(factor)
-    if size := next((size for name, size in _ANGLES.items() if re.fullmatch(name, base)), None):
-        return Unit("angle", scale * size) if scale else None
+    scale = next((size for name, size in _FACTORS.items() if match[name]), float(match["number"] or 1))
+    base = match.lastgroup or ""
+    if scale and base in {"degree", "radian"}:
+        return Unit("angle", math.degrees(scale) if base == "radian" else scale)
     if not 0 < scale <= 1:  # `10 m/s` is as often written for tenths as for tens.
         return None
-    if size := next((size for name, size in _SPEEDS.items() if re.fullmatch(name, base)), None):
-        return Unit("speed", scale * size)
-    return Unit(
-        "temperature", scale, next(s for name, s in _TEMPERATURES.items() if re.fullmatch(name, base))
-    )
+    if base.startswith("speed"):
+        return Unit("speed", scale * [*_SPEEDS.values()][int(base.removeprefix("speed"))])
+    return Unit("temperature", scale, base)
 
 
 def is_unit(text: str) -> bool:
@@ -135,9 +133,7 @@ def unit_in_legend(text: str) -> str:
     said = map(stated_unit, re.findall(r"(?i)\b(?:in|units?\W)\s*\b([^;()\[\]]+)", text[:300]))
     # Only these places count, since `resolution 0.01 m/s` states no unit.
     found = [*said, *_BRACKETS.findall(text[:300])]
-    return next((unit for unit in (text, *found) if is_unit(unit)), "") or next(
-        filter(_FOREIGN.fullmatch, found), ""
-    )
+    return next(filter(is_unit, (text, *found)), "") or next(filter(_OTHER_SPEED.search, found), "")
 
 
 def _unit_span(text: str) -> tuple[int, int] | None:
