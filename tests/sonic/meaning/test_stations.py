@@ -219,7 +219,7 @@ def test_compass_points_and_calms_are_read_in_a_file_and_in_memory(spelling, rea
     speed[[0, 5, 6, 9]] = 0, 0, 0, np.nan
     result = read(table("time,speed,direction", written, points))
     frame = pd.DataFrame({"speed": written, "direction": points}, TIMES)
-    for record in (result.dataset, in_memory(frame)):
+    for record in (result.dataset, in_memory(frame), in_memory(frame.astype({"direction": "category"}))):
         is_the_wind(record, speed, 22.5 * SECTOR)
     (warning,) = result.warnings
     assert "steps of 22.5°" in warning

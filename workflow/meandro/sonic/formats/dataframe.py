@@ -42,10 +42,7 @@ def read(data: pd.DataFrame | xr.Dataset, context: Context) -> Iterator[Rows]:
         codes, keys = pd.factorize(table.iloc[:, sonic.key[0]], use_na_sentinel=False)
         own = OwnRows(sonic, header, context.wanted[0]).among(time, codes, lambda code: str(keys[code]))
         table, time = table[own], time[own]
-    meanings = {"u": "speed", "v": "direction"} if sonic.polar else {}
-    values = {
-        role: _numbers(table.iloc[:, at], meanings.get(role, role)) for role, at in sonic.positions.items()
-    }
+    values = {role: _numbers(table.iloc[:, at], role, sonic.polar) for role, at in sonic.positions.items()}
     rows = _rows_to_read(time, values["u"], context)
     if not rows.size:
         raise Unreadable("holds no wind: it needs rows with a time, u and v.")
@@ -113,12 +110,13 @@ def _with_plain_names(header: Header, context: Context) -> Context:
     return context
 
 
-def _numbers(column: pd.Series, role: str) -> FloatArray:
+def _numbers(column: pd.Series, role: str, polar: bool) -> FloatArray:
     with suppress(TypeError, ValueError):
         return column.to_numpy(float, na_value=np.nan)
-    if role in {"speed", "direction"} and not np.isinf(values := _with_words(column, role)).any():
+    meaning = {"u": "speed", "v": "direction"}.get(role) if polar else None
+    if meaning and not np.isinf(values := _with_words(column, meaning)).any():
         return values
-    if role in {"speed", "direction"} or role in CHANNELS or role not in ROLES:
+    if role in CHANNELS or role not in ROLES:
         raise Unreadable(
             f"is unreadable: {column.name} holds text. Convert it with pd.to_numeric(..., errors='coerce')."
         )

@@ -16,7 +16,7 @@ FASTEST_WIND = 99.0  # m/s; beyond every sonic's range, and below the codes 99.9
 ZERO_CELSIUS = 273.15  # K
 COLDEST, HOTTEST = 183.15, 363.15  # K
 SOUND_CONSTANT = 403.0  # m² s⁻² K⁻¹ in c² = 403 Ts (Kaimal and Gaynor 1991)
-_COARSE_SPEED, _COARSE_DIRECTION = 0.39, 15.0  # m/s and degrees: whole mph, and 16 compass points
+_COARSE_SPEED, _COARSE_DIRECTION = 0.26, 15.0  # m/s and degrees: whole km/h, and 16 compass points
 _NO_BEARING = re.compile(r"(?i)(counter|anti).?clock|(?<![a-z])(ccw|math\w*|from.(e|east|s|south))(?![a-z])")
 
 
@@ -97,8 +97,8 @@ class Converter:
 
     def _warn_of_steps(self, role: str, step: str) -> None:
         self._notes.warn(
-            f"{self._heading.names[role]} comes in steps of {step}. In a weak wind that is too coarse for "
-            "the fits: the rounding adds variance, and hides small swings."
+            f"{self._heading.names[role]} comes in steps of {step}. In a weak wind that can be too coarse "
+            "for the fits: the rounding adds variance, and hides small swings."
         )
 
     def _blank_codes(self, values: FloatArray, role: str, suspects: tuple[float, ...]) -> None:
