@@ -22,7 +22,7 @@ def section(tmp_path):
         with page_style():
             described = describe(*results, Gallery(path, "png"), False)
         write_page(path, f"{name}.html", **{name: described})
-        assert not dead_links(path)
+        assert set(dead_links(path)) <= {"maps.zip"}  # which the campaign's stage writes
         return read_page(path)
 
     return rendered

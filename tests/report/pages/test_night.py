@@ -211,7 +211,7 @@ def test_a_slow_2d_record_by_day_has_nothing_empty_and_is_not_called_a_night(wri
     autocorrelations, fits = station()
     page = write(autocorrelations, fits, dispersed(fits))
     assert page.one(".limitation").text.startswith("The record has no w and is too slow for turbulence.")
-    assert "no vertical wind" in page.one("#plume").text
+    assert "no turbulence was measured" in page.one("#plume").text
     window = page.one("#window-1")
     assert [each.text for each in window.all("dt")] == [
         *("coverage", "U", "direction", "σu", "σv"),
