@@ -10,7 +10,7 @@ from meandro.dispersion.night.observations import evaluated, unused_inputs
 from meandro.dispersion.night.settings import NightSettings
 from meandro.results import netcdf
 from tests.dispersion.conventions import cf_complaints
-from tests.dispersion.nights import night_with
+from tests.dispersion.nights import night, night_fits, night_with
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 NAN = np.nan
@@ -28,8 +28,8 @@ def observing(tmp_path):
     return settings
 
 
-def east(settings, night=None):
-    return evaluated(night_with(0)[1] if night is None else night, settings).sel(receptor="east")
+def east(settings, result=None):
+    return evaluated(night_with(0)[1] if result is None else result, settings).sel(receptor="east")
 
 
 def test_a_stamp_begins_its_interval(observing):
@@ -68,6 +68,15 @@ def test_only_the_simulated_part_of_an_hour_is_observed(observing):
 def test_observations_that_cannot_be_matched_are_refused(observing, arguments, cause):
     with pytest.raises(MeandroError, match=cause):
         east(observing(*arguments))
+
+
+def test_odour_hours_that_noise_could_make_get_a_warning():
+    # A steady wind has no peaks, so only noise can take a minute above 1.2 times the mean.
+    few = night(night_fits(), sources=[{"length": 200}], receptors=[{"name": "gate", "east": 50}])
+    settings = NightSettings(threshold=1.2 * float(few.minute_concentration.mean()))
+    assert "At gate," in sum_up([("2001-01-22", evaluated(few, settings))]).attrs["noisy_minutes"]
+    few["minute_concentration_error"] /= 10
+    assert "noisy_minutes" not in sum_up([("2001-01-22", evaluated(few, settings))]).attrs
 
 
 def test_an_empty_row_ends_an_interval(observing):

@@ -16,6 +16,7 @@ from meandro.results.variables.dispersion import with_unit
 
 LEAST_COVERAGE = 0.75  # of an hour that is ranked or scored; a shorter mean would have higher peaks
 ODOUR_SHARE = 0.1  # of an hour's minutes above the threshold, from which it is an odour hour
+_NOISY_MINUTE = 0.25  # a median relative error of the minutes above the threshold that deserves a warning
 _FIELDS = ("concentration", "arc_concentration", "receptor_concentration", "contribution")
 _AT_PLACES = {"arc": "hourly_arc_maximum", "receptor": "hourly_receptor_concentration"}
 _HOURLY = (
@@ -99,6 +100,11 @@ def sum_up(nights: Iterable[tuple[str, xr.Dataset]]) -> xr.Dataset | None:
         "hours_simulated": float(summed["hour_coverage"].sum()),
         "least_coverage": LEAST_COVERAGE,
     }
+    if "threshold" in first.attrs and (noisy := _noisy_receptors(summed)):
+        summed.attrs["noisy_minutes"] = (
+            f"At {', '.join(noisy)}, the minutes above the threshold have a sampling error of over "
+            f"{_NOISY_MINUTE:.0%}, so noise may make odour hours. Raise `dispersion.particles`."
+        )
     return with_unit(summed, first.attrs["unit"])
 
 
@@ -205,6 +211,22 @@ def _exceedances(whole: xr.Dataset, threshold: float) -> xr.Dataset:
             )
     columns = ["run", "place", "hours", "hours_above", "odour_hours"]
     return as_variables(pd.DataFrame(rows, columns=columns), "exceedances")
+
+
+def _noisy_receptors(summed: xr.Dataset) -> list[str]:
+    """A minute has few particles, and a count above a threshold would take their noise for peaks."""
+    values, errors = (summed[f"minute_concentration{suffix}"].values for suffix in ("", "_error"))
+    return [
+        str(name)
+        for name, own, error, above in zip(
+            summed["receptor"].values,
+            values,
+            errors,
+            is_above(values, summed.attrs["threshold"]),
+            strict=True,
+        )
+        if above.sum() >= 60 * ODOUR_SHARE and np.median(error[above] / own[above]) > _NOISY_MINUTE
+    ]
 
 
 def _require_same_places(first: xr.Dataset, night: xr.Dataset, name: str) -> None:

@@ -79,7 +79,7 @@ def campaign(
         )
     if summed is not None:
         tables |= {name: _with_site(table, label) for name, table in tables_of(summed).items()}
-        warnings += unused_inputs(summed, plume)
+        warnings += filter(None, [*unused_inputs(summed, plume), summed.attrs.get("noisy_minutes")])
         summed = netcdf.with_provenance(
             with_clocks(summed, utc_offset_of(joined)), "Concentrations of all nights", {}, joined
         )

@@ -32,6 +32,7 @@ class Receptors:
     verdict: str = ""
     scores: tuple[Table, ...] = ()
     exceedances: Table | None = None
+    caution: str = ""  # about the exceedances
     contributions: Table | None = None
 
 
@@ -61,6 +62,7 @@ def describe_campaign_receptors(
         verdict=verdict,
         scores=scores,
         exceedances=_exceedances(summed, scale) if "threshold" in summed.attrs else None,
+        caution=summed.attrs.get("noisy_minutes", ""),
         contributions=_contributions(summed, scale),
     )
 
