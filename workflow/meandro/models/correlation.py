@@ -21,6 +21,7 @@ _NEGLIGIBLE_M = 1e-100
 # From here on the sine and cosine integrals lose digits, and 40 terms of the asymptotic series lose none.
 _ASYMPTOTIC_FROM = 40.0
 _FACTORIALS = np.array([float(math.factorial(n)) for n in range(41)])
+_GAUSS_POINTS = np.polynomial.legendre.leggauss(12)
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ class CorrelationModel(ABC):
 
     def _early_displacement(self, t: FloatArray) -> FloatArray:
         # The closed forms cancel here, while R is so smooth that 12 Gauss points give every digit.
-        nodes, weights = np.polynomial.legendre.leggauss(12)
+        nodes, weights = _GAUSS_POINTS
         share = (nodes + 1) / 2
         return t * t * (self.acf(np.outer(t, share)) @ (weights * (1 - share)))
 

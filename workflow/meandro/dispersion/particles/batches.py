@@ -61,7 +61,7 @@ def bytes_needed(simulation: Simulation, threads: int) -> float:
     """An upper estimate of the memory for the tables, the batches under way and their sums."""
     snapshots, *tallies = (math.prod(shape) for shape in _shapes(simulation, 1))
     tracks = len(simulation.periods[0].runs) * records.TRACK.itemsize
-    per_particle = 2 * records.PARTICLE.itemsize + tracks + 2 * snapshots * records.POSITION.itemsize
+    per_particle = 3 * records.PARTICLE.itemsize + 2 * tracks + 2 * snapshots * records.POSITION.itemsize
     particles = math.ceil(simulation.particles / BATCHES) * len(simulation.emitters)
     layers = sum(len(column.layers) for column in {period.column for period in simulation.periods})
     held = min(threads, BATCHES) + 2
@@ -127,10 +127,14 @@ def _run_batch(
 
     positions, *tallies = _shapes(simulation, len(in_order))
     batch = Batch(np.zeros(positions, records.POSITION), *(np.zeros(shape) for shape in tallies))
+    # Room for the particles that are split off. A snapshot has no place for them.
+    with_room = np.zeros(len(in_order) * (1 if len(batch.snapshots) else 2), records.PARTICLE)
+    with_room[: len(in_order)] = in_order
     follow(
         key,
-        in_order,
-        np.zeros((len(in_order), tables.processes.shape[1]), records.TRACK),
+        len(in_order),
+        with_room,
+        np.zeros((len(with_room), tables.processes.shape[1]), records.TRACK),
         tables.periods,
         tables.processes,
         tables.layers,
@@ -139,6 +143,7 @@ def _run_batch(
         tables.options,
         np.array(simulation.sampling.arcs, float),
         tables.discs,
+        tables.disc_radii,
         tables.rings,
         batch.snapshots,
         batch.section,

@@ -42,6 +42,7 @@ def _compile(keep: bool) -> Callable[..., None]:
     record, real = numba.from_dtype, numba.float64
     signature = numba.void(
         numba.uint64,
+        numba.int64,
         record(records.PARTICLE)[::1],
         record(records.TRACK)[:, ::1],
         record(records.PERIOD)[::1],
@@ -52,6 +53,7 @@ def _compile(keep: bool) -> Callable[..., None]:
         record(records.OPTIONS)[::1],
         real[::1],
         record(records.RECEPTOR)[::1],
+        real[:, :, :, ::1],
         record(records.RING)[::1],
         record(records.POSITION)[:, ::1],
         real[:, :, ::1],

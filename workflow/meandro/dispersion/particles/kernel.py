@@ -387,23 +387,21 @@ def _add_to_map(maps: FloatArray, run: int, x: float, y: float, dose: float, opt
 
 @_compiled
 def _add_to_arcs(
-    arcs: FloatArray, radii: FloatArray, x: float, y: float, dose: float, options: Record
+    arcs: FloatArray, radii: FloatArray, ring: Record, x: float, y: float, dose: float, options: Record
 ) -> None:
-    distance, bins = math.sqrt(x**2 + y**2), arcs.shape[1]
-    for arc in range(len(radii)):
-        if abs(distance - radii[arc]) < options.arc_band * radii[arc]:
+    bins = arcs.shape[1]
+    for arc in range(ring.first_arc, ring.stop_arc):
+        if abs(math.sqrt(x**2 + y**2) - radii[arc]) < options.arc_band * radii[arc]:
             turns = math.atan2(-x, -y) * (0.5 / math.pi) + 0.5
             arcs[arc, _index(min(turns * bins, bins - 1.0))] += dose
 
 
 @_compiled
-def _add_to_receptors(
-    doses: FloatArray, receptors: Records, x: float, y: float, z: float, dose: float
-) -> None:
-    for index in range(len(receptors)):
-        disc = receptors[index]
-        if (x - disc.x) ** 2 + (y - disc.y) ** 2 < disc.radius**2 and disc.bottom <= z < disc.top:
-            doses[index] += dose
+def _share_in(disc: Record, radius: float, x: float, y: float, z: float) -> float:
+    """What a disc gets of a dose at this place, if it counts all within `radius` (m)."""
+    if (x - disc.x) ** 2 + (y - disc.y) ** 2 < radius**2 and disc.bottom <= z < disc.top:
+        return (disc.radius / radius) ** 2
+    return 0.0
 
 
 @_compiled
@@ -416,6 +414,7 @@ def _sample(
     options: Record,
     radii: FloatArray,
     receptors: Records,
+    disc_radii: FloatArray,
     rings: Records,
     tallies: tuple[FloatArray, FloatArray, FloatArray, FloatArray, FloatArray],
 ) -> None:
@@ -440,20 +439,22 @@ def _sample(
             x, y = track.x + east + share * track.east, track.y + north + share * track.north
             if section.size:
                 _add_to_section(section, x, after.z, dose, options)
+            ring = rings[_index(min((x**2 + y**2) * options.ring_scale, last_ring))]
             if after.z < options.depth:
                 _add_to_map(ground, run, x, y, dose, options)
-            if rings[_index(min((x**2 + y**2) * options.ring_scale, last_ring))].is_sampled:
-                if after.z < options.depth:
-                    _add_to_arcs(arcs[run], radii, x, y, dose, options)
-                _add_to_receptors(receptor_doses[run, particle.emitter], receptors, x, y, after.z, dose)
-                if run == options.replayed_run and len(minutes):
-                    minute = (particle.time - (1 - share) * end.time - period.slot_start) / 60
-                    in_minute = minutes[_index(min(max(minute, 0.0), len(minutes) - 1.0))]
-                    _add_to_receptors(in_minute, receptors, x, y, after.z, dose)
+                _add_to_arcs(arcs[run], radii, ring, x, y, dose, options)
+            for disc in range(ring.first_disc, ring.stop_disc):
+                inside = _share_in(receptors[disc], disc_radii[run, particle.emitter, disc], x, y, after.z)
+                if inside > 0:
+                    receptor_doses[run, particle.emitter, disc] += inside * dose
+                    if run == options.replayed_run and len(minutes):
+                        minute = (particle.time - (1 - share) * end.time - period.slot_start) / 60
+                        minutes[_index(min(max(minute, 0.0), len(minutes) - 1.0)), disc] += inside * dose
 
 
 @_compiled
-def _finish_step(particle: Record, tracks: Records, period: Record, end: Record, options: Record) -> None:
+def _finish_step(particle: Record, tracks: Records, period: Record, end: Record, options: Record) -> bool:
+    """Move the particle, and thin it out if it is far or old. Return whether it has become too heavy."""
     nearest = math.inf
     for run in range(len(tracks)):
         track = tracks[run]
@@ -463,13 +464,30 @@ def _finish_step(particle: Record, tracks: Records, period: Record, end: Record,
     particle.nearest = nearest
     # Russian roulette: of the particles that are far away or old, fewer are followed, and each weighs more.
     # Unlike an edge to the domain, this loses none of the mass that the wind brings back.
-    if nearest > options.reach**2 or particle.age > options.full_age:
-        near, young = (options.reach**2 / nearest) ** 2, options.full_age / particle.age
-        particle.survival = min(particle.survival, near, young)
+    if nearest > options.reach**2 or particle.age > options.full_age or particle.survival < 1:
+        wanted = min(1.0, (options.reach**2 / nearest) ** 2, options.full_age / particle.age)
+        particle.survival = min(particle.survival, wanted)
+        return 2 * particle.survival <= wanted
+    return False
+
+
+@_compiled
+def _split(particles: Records, all_tracks: Records, number: int, spare: int) -> None:
+    """Halve a heavy particle that the wind brings back, so that it does not draw a streak on the map."""
+    particle = particles[number]
+    particle.survival *= 2
+    particle.draw *= 2
+    particles[spare] = particle
+    for run in range(all_tracks.shape[1]):
+        all_tracks[spare, run] = all_tracks[number, run]
+    twin = particles[spare]
+    twin.stream = _scramble(_random_word(particle))
+    twin.draw = twin.survival * _uniform(twin)
 
 
 def follow(
     key: np.uint64,
+    to_release: int,
     particles: Records,
     all_tracks: Records,
     periods: Records,
@@ -480,6 +498,7 @@ def follow(
     all_options: Records,
     radii: FloatArray,
     receptors: Records,
+    disc_radii: FloatArray,
     rings: Records,
     snapshots: Records,
     section: FloatArray,
@@ -492,22 +511,26 @@ def follow(
 ) -> None:
     """Follow the particles, which are in order of release, and fill the snapshots and the tallies (g s).
 
+    The rows after the first `to_release` are room for those that are split off.
     All go through one period before any starts the next, so that its table stays in the processor's cache.
     `signals[0]` is the share of the work that is done; another thread may set `signals[1]` to end it.
     """
     options = all_options[0]
     oldest = released = 0
+    oldest_twin = spare = to_release
     start = 0.0
     for index in range(len(periods)):
         period = periods[index]
-        while released < len(particles) and particles[released].time < period.end:
+        while released < to_release and particles[released].time < period.end:
             _release(particles[released], all_tracks[released], key + np.uint64(released), options)
             released += 1
         slot = max(period.slot, 0)
         tallies = section[slot], ground[slot], arcs[slot], receptor_doses[slot], minutes[slot]
 
-        for number in range(oldest, released):
-            particle, tracks = particles[number], all_tracks[number]
+        turn = 0
+        while turn < released - oldest + spare - oldest_twin:
+            number = oldest + turn if oldest + turn < released else oldest_twin + oldest + turn - released
+            particle, tracks, turn = particles[number], all_tracks[number], turn + 1
             if particle.draw >= particle.survival:
                 continue
             _place(particle, period, layers, cells)
@@ -517,17 +540,23 @@ def follow(
                 count = _step_vertically(particle, period, layers, cells, blocks, options, path)
                 _step_horizontally(particle, tracks, period, processes[index], path[count])
                 if period.slot >= 0 and path[count].time_low > 0:
-                    _sample(particle, tracks, period, path, count, options, radii, receptors, rings, tallies)
-                _finish_step(particle, tracks, period, path[count], options)
+                    _sample(
+                        particle, tracks, period, path, count, options,
+                        radii, receptors, disc_radii[index], rings, tallies,
+                    )  # fmt: skip
+                if _finish_step(particle, tracks, period, path[count], options) and spare < len(particles):
+                    particle.z = _height(particle.z_cells, _cell_of(particle, layers, cells))
+                    _split(particles, all_tracks, number, spare)
+                    spare += 1
             particle.z = _height(particle.z_cells, _cell_of(particle, layers, cells))
             if period.snapshot >= 0 and particle.draw < particle.survival:
                 seen = snapshots[period.snapshot, number]
                 seen.x, seen.y, seen.z = tracks[0].x, tracks[0].y, particle.z
                 seen.mass = particle.mass / particle.survival
-            done = start + (period.end - start) * (number - oldest) / (released - oldest)
+            done = start + (period.end - start) * min(turn / (released - oldest), 1.0)
             signals[0] = done / periods[-1].end
 
         start = period.end
         if period.is_last:
-            oldest = released
+            oldest, oldest_twin = released, spare
     signals[0] = 1.0

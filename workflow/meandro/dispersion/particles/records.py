@@ -35,9 +35,9 @@ BLOCK = _record("east north east_offset north_offset")
 # The process behind u or v, for one period and one run.
 PROCESS = _record("sigma p q", "is_algebraic from_profiles")
 RECEPTOR = _record("x y radius bottom top")
-# Rings of equal area around the origin, the last without end: whether an arc or a receptor touches one, and
-# the spacing (m) of samples that anything in it or beyond it needs.
-RING = _record("spacing", "is_sampled")
+# Rings of equal area around the origin, the last without end: the arcs and the receptors that may touch one,
+# as ranges of their numbers, and the spacing (m) of samples that anything in it or beyond it needs.
+RING = _record("spacing", "first_arc stop_arc first_disc stop_disc")
 # `mass` is what a particle stands for, and zero if it is not in the air.
 POSITION = _record("x y z mass")
 OPTIONS = _record(

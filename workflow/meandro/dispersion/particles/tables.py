@@ -1,12 +1,14 @@
 """A simulation as the tables that the kernel reads."""
 
 import math
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
+from meandro.arrays import FloatArray
 from meandro.dispersion.particles import records
 from meandro.dispersion.particles.column import Column, tabulate
+from meandro.dispersion.particles.discs import radii_in
 from meandro.dispersion.particles.records import Records
 from meandro.dispersion.particles.scenario import MeasuredWind, Sampling, Simulation, turning_time
 
@@ -26,6 +28,7 @@ class Tables:
     options: Records
     discs: Records
     rings: Records
+    disc_radii: FloatArray  # m, over (period, run, emitter, disc)
 
 
 def tables_of(simulation: Simulation) -> Tables:
@@ -62,15 +65,20 @@ def tables_of(simulation: Simulation) -> Tables:
         periods.append((period.end, *wind, *strides, *clocks, *placed[period.column], *outputs))
         start = period.end
     processes = [[[astuple(each) for each in run] for run in period.runs] for period in simulation.periods]
+    sampling = simulation.sampling
+    radii = np.array([radii_in(period, simulation.emitters, sampling.discs) for period in simulation.periods])
+    widest = zip(sampling.discs, radii.max(axis=(0, 1, 2)), strict=True)
+    widened = replace(sampling, discs=tuple(replace(disc, radius=radius) for disc, radius in widest))
     return Tables(
         np.array(periods, records.PERIOD),
         np.array(processes, records.PROCESS),
         np.concatenate(layers),
         np.concatenate(cells),
         np.concatenate(blocks),
-        _options(simulation),
-        np.array([astuple(disc) for disc in simulation.sampling.discs], records.RECEPTOR),
-        _rings(simulation.sampling),
+        _options(simulation, _ring_scale(widened)),
+        np.array([astuple(disc) for disc in sampling.discs], records.RECEPTOR),
+        _rings(sampling, widened),
+        radii,
     )
 
 
@@ -90,24 +98,30 @@ def _ring_scale(sampling: Sampling) -> float:
     return (_RINGS - 2) / max((far for _, far in sampling.rings), default=1.0) ** 2
 
 
-def _rings(sampling: Sampling) -> Records:
-    rings, scale = np.zeros(_RINGS, records.RING), _ring_scale(sampling)
+def _rings(sampling: Sampling, widened: Sampling) -> Records:
+    rings, scale = np.zeros(_RINGS, records.RING), _ring_scale(widened)
     rings["spacing"] = sampling.cell
     for near, far in sampling.rings:
         stop = int(far**2 * scale) + 1
-        rings["is_sampled"][int(max(near, 0) ** 2 * scale) : stop] = 1
         rings["spacing"][:stop] = np.minimum(rings["spacing"][:stop], far - near)
+    arcs = len(sampling.arcs)
+    for kind, extents in {"arc": widened.rings[:arcs], "disc": widened.rings[arcs:]}.items():
+        first, stop = rings[f"first_{kind}"], rings[f"stop_{kind}"]
+        for number, (near, far) in enumerate(extents):
+            touched = slice(int(max(near, 0) ** 2 * scale), int(far**2 * scale) + 1)
+            first[touched] = np.where(stop[touched], first[touched], number)
+            stop[touched] = number + 1
     return rings
 
 
-def _options(simulation: Simulation) -> Records:
+def _options(simulation: Simulation, ring_scale: float) -> Records:
     sampling, options = simulation.sampling, np.zeros(1, records.OPTIONS)
     for name in ("reach", "full_age", "depth", "arc_band"):
         options[name] = getattr(sampling, name)
     for name, axis in {"x": sampling.x, "z": sampling.z}.items():
         options[f"{name}_start"], options[f"{name}_step"] = axis.start, axis.step
     options["map_start"], options["map_scale"] = sampling.map.start, 1 / sampling.map.step
-    options["ring_scale"] = _ring_scale(sampling)
+    options["ring_scale"] = ring_scale
     options["ceiling"] = max(sampling.z.stop, sampling.depth, *(disc.top for disc in sampling.discs))
     for name in ("step", "interface_is_open", "w_is_algebraic"):
         options[name] = getattr(simulation, name)
