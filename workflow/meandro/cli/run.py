@@ -127,7 +127,7 @@ def _summarise(project: Path, places: Layout, config: Config, failed: Mapping[st
     plan, summary = Plan.load(project / places.plan), Summary.load(project / places.summary)
     nights, period = plan.nights(config.windows, failed), "day" if config.nights.are_daytime else "night"
     say_each("assumed", summary.assumed, most=20)
-    say_each("note", (f"No plume was simulated. {reason}" for reason in summary.no_plume))
+    say_each("note", summary.no_plume)
     say_each("unreadable", (error.splitlines()[0] for error in plan.unreadable.values()))
     say_each("warning", [*plan.empty_folders, *summary.warnings], most=20)
     pages = (project / places.results).glob(f"{layout.NIGHTS.name}/*/{layout.NIGHT_RESULTS['report']}")

@@ -56,7 +56,7 @@ class Summary(_Stored):
     empty: int
     warnings: Sequence[str]
     assumed: Sequence[str]
-    no_plume: Sequence[str]  # why
+    no_plume: Sequence[str]  # what the plume leaves out or assumes
 
 
 _VARIABLE = "MEANDRO_RUN_OPTIONS"

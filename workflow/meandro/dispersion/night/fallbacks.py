@@ -13,6 +13,7 @@ TALL_CANOPY = 1.0  # m, of displacement height plus e times the roughness length
 
 EXPLANATIONS = {
     Fallback.LEFT_OUT: "the window was rejected or lacks wind statistics, so it enters no mean",
+    Fallback.NO_DATA: "there are no data",
     Fallback.AFTER_GAP: "the time before is missing, so the plume was spun up anew in this window's weather",
     Fallback.UPWARD_HEAT_FLUX: "the heat flux is slightly upward in a wind, so the profiles are neutral",
     Fallback.STILL_UPWARD_FLUX: "the air is calm and its slight upward heat flux is taken as noise, so the "

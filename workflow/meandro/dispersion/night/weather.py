@@ -95,6 +95,7 @@ def _why_left_out(fits: xr.Dataset) -> list[Fallback]:
     near_neutral = np.abs(of_turbulence(fits, "obukhov_length")) > fallbacks.NEUTRAL_LENGTH
     reasons = fits["turbulence_from"].values & (Fallback.DAYLIGHT | Fallback.SUN_UNKNOWN)
     reasons = reasons | np.where(sound & heated & ~near_neutral, Fallback.CONVECTIVE, 0)
+    reasons |= np.where(fits["status"].values == "no data", Fallback.NO_DATA, 0)
 
     statistics = np.array([fits[name].values for name in _STATISTICS])
     usable = sound & (reasons == 0) & np.isfinite(statistics).all(axis=0) & (fits["sigma_w"].values > 0)

@@ -19,6 +19,7 @@ from meandro.pipeline.stages import Excerpt
 from meandro.project.layout import Layout
 from meandro.project.notices import grouped, with_config_keys
 from meandro.project.plan import Plan, Summary, explain
+from meandro.report.omissions import WINDOW_VARIABLES, plume_cautions
 from meandro.report.pages.campaign import write_campaign_page
 from meandro.results import netcdf
 from meandro.results.account import Account, InputFile
@@ -69,13 +70,13 @@ def campaign(
     joined = netcdf.with_provenance(joined, "Fits of all nights", settings, joined)
     netcdf.write(joined, output.with_name("campaign.nc"))
 
-    skipped: set[str] = set()
+    windows_used: list[xr.Dataset] = []
     label = f"{site} (simulated)" if "simulated" in joined.attrs and "simulated" not in site else site
     tables, summed = all_tables(joined, label), None
     plume, warnings = NightSettings(**settings["dispersion"]), [*account.warnings]
     if plume.enabled:
         summed = sum_up(
-            (night, evaluated(each, plume)) for night, each in _dispersions(layout, nights, skipped)
+            (night, evaluated(each, plume)) for night, each in _dispersions(layout, nights, windows_used)
         )
     if summed is not None:
         tables |= {name: _with_site(table, label) for name, table in tables_of(summed).items()}
@@ -88,13 +89,14 @@ def campaign(
         write_maps(summed, settings["dispersion"]["grid"]["cell"], *position, output.with_name("maps.zip"))
     for name, table in tables.items():
         write_text(output.with_name(f"{name}.csv"), as_csv(table))
+    of_plume = plume_cautions(windows_used)
     write_campaign_page(
-        output, joined, figure_format=settings["report"]["figure_format"], concentrations=summed
+        output, joined, figure_format=settings["report"]["figure_format"], concentrations=summed, plume_cautions=of_plume
     )
     statuses = Counter(joined.status.values.tolist())
     windows, empty = statuses.total(), statuses["no data"]
     rejected = windows - statuses["ok"] - empty
-    Summary(windows, rejected, empty, warnings, account.assumed, sorted(skipped)).save(layout.summary)
+    Summary(windows, rejected, empty, warnings, account.assumed, of_plume).save(layout.summary)
 
 
 def _with_site(table: pd.DataFrame, site: str) -> pd.DataFrame:
@@ -104,13 +106,13 @@ def _with_site(table: pd.DataFrame, site: str) -> pd.DataFrame:
 
 
 def _dispersions(
-    layout: Layout, nights: Sequence[str], skipped: set[str]
+    layout: Layout, nights: Sequence[str], windows_used: list[xr.Dataset]
 ) -> Iterator[tuple[str, xr.Dataset]]:
-    """One night's at a time. `skipped` collects the reasons of those that have no plume."""
+    """One night's at a time. `windows_used` collects what became of each one's windows."""
     for night in nights:
         dispersion = netcdf.load(Path(layout.result("disperse", night)))
-        if "skipped" in dispersion.attrs:
-            skipped.add(dispersion.attrs["skipped"])
+        if dispersion.sizes.get("window"):
+            windows_used.append(dispersion[WINDOW_VARIABLES])
         yield night, dispersion
 
 

@@ -41,6 +41,7 @@ def write_campaign_page(
     *,
     figure_format: FigureFormat = "png",
     concentrations: xr.Dataset | None = None,
+    plume_cautions: Sequence[str] = (),
 ) -> None:
     """Draw the figures into a folder beside `output`, and then write the page.
 
@@ -84,6 +85,7 @@ def write_campaign_page(
         model_labels=wording.MODEL_LABELS,
         quantities=QUANTITIES,
         concentrations=plumes,
+        plume_cautions=plume_cautions,
         driving=None if concentrations is None else concentrations.attrs.get("level"),
         failed=json.loads(campaign.attrs.get("failed_nights", "{}")),
         unreadable=json.loads(campaign.attrs.get("unreadable_files", "{}")),

@@ -16,6 +16,7 @@ from meandro.report.figures.style import page_style
 from meandro.report.figures.windows import Curves
 from meandro.report.findings import COMPOSITE_MODELS, Composite, composites_of, strongest_first
 from meandro.report.levels import Level, levels_of, limitation
+from meandro.report.omissions import plume_cautions
 from meandro.report.pages.downloads import night_downloads
 from meandro.report.pages.night_verdict import Verdict, night_verdict
 from meandro.report.pages.plume_text import describe_plume
@@ -81,6 +82,7 @@ def write_night_page(
         window=window_length(all_fits[0]),
         starts=np.unique(np.concatenate([fits.start.values for fits in all_fits])),
         plume=plume,
+        plume_cautions=plume_cautions([dispersion] if dispersion and "start" in dispersion else []),
         driving=named[driving] if "level" in of_plume else None,
         no_plume="Dispersion is switched off." if dispersion is None else of_plume.get("skipped"),
         data=night_downloads(output, links, span),

@@ -178,4 +178,5 @@ def _hourly(dispersion: xr.Dataset, name: str, place: dict[str, int], scale: Sca
     rows: Rows = {}
     for hour, row in zip(map(wording.clock, dispersion.hour.values), cells, strict=True):
         rows[f"{hour}, next day" if hour in rows else hour] = row  # a polar night can hold an hour twice
-    return rows | {f"whole {span}": _cells(dispersion, name, place, scale)[0]}
+    mean = f"whole {span}" if dispersion.hour_coverage.values.min() == 1 else "simulated time"
+    return rows | {mean: _cells(dispersion, name, place, scale)[0]}

@@ -30,6 +30,7 @@ class Fallback(IntFlag):
     OTHER_LEVEL = auto()
     DAYLIGHT = auto()
     SUN_UNKNOWN = auto()
+    NO_DATA = auto()
 
 
 def _with_error(name: str, long_name: str, units: str, symbol: str) -> dict[str, Variable]:
