@@ -16,7 +16,11 @@ from meandro.dispersion.particles import discs
 ARCS = (200, 400)
 BEARINGS = np.radians(np.arange(0, 360, 15))
 RECEPTORS = [
-    {"name": f"{radius} m, {bearing:.2f}", "east": radius * np.sin(bearing), "north": radius * np.cos(bearing)}
+    {
+        "name": f"{radius} m, {bearing:.2f}",
+        "east": radius * np.sin(bearing),
+        "north": radius * np.cos(bearing),
+    }
     for radius in ARCS
     for bearing in BEARINGS
 ]
@@ -52,7 +56,10 @@ def main(folder):
             cells = (
                 (errors / values).median(),
                 (narrow.hourly_receptor_concentration_error.where(share > 0.1) / small).median(),
-                *(values.where(share > least).sum() / small.where(share > least).sum() for least in (0.1, 0.7)),
+                *(
+                    values.where(share > least).sum() / small.where(share > least).sum()
+                    for least in (0.1, 0.7)
+                ),
                 scatter_over_stated(values, errors),
                 scatter_over_stated(wide.hourly_arc_maximum, wide.hourly_arc_maximum_error),
             )

@@ -70,6 +70,9 @@ def test_the_copied_file_is_on_the_screen_and_on_the_campaigns_page(results):
     screen = command("run", results["gold"].parent).stderr
     assert "warning: G1810130.RAW is a copy" in screen
     assert "assumed: The orientation" in screen
+    for page in (results["gold"] / "index.html", results["gold"] / "nights/2003-06-29/report.html"):
+        top = page.read_text(encoding="utf-8").partition("<section")[0]
+        assert all("The plume was simulated in only" in text for text in (screen, top))
     assert "G1810130.RAW is a copy" in (results["gold"] / "index.html").read_text(encoding="utf-8")
 
 

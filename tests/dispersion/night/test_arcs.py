@@ -26,8 +26,10 @@ def test_the_maximum_of_noisy_bins_is_not_too_high_and_its_error_is_honest(rng, 
 
 def test_the_luckiest_of_several_equal_plumes_does_not_raise_the_maximum(rng):
     plumes = [(bearing, 3) for bearing in range(0, 360, 45)]
-    values = [peak_of(batches_of(rng, 12800, plumes)).value for _ in range(40)]
+    peaks = [peak_of(batches_of(rng, 12800, plumes)) for _ in range(40)]
+    values = [peak.value for peak in peaks]
     assert np.mean(values) * np.sqrt(2 * np.pi) * 3 * 8 == pytest.approx(0.98, abs=0.04)
+    assert np.std(values) < np.mean([peak.error for peak in peaks]), "a tie may only overstate the error"
 
 
 def test_an_arc_that_nothing_reached_has_no_bearing():

@@ -21,7 +21,9 @@ def plume_cautions(nights: Sequence[xr.Dataset]) -> list[str]:
     """From the `WINDOW_VARIABLES` of each night's dispersion. Windows with no data are not counted."""
     if not nights:
         return []
-    masks, starts, ends = (np.concatenate([each[name].values for each in nights]) for name in WINDOW_VARIABLES)
+    masks, starts, ends = (
+        np.concatenate([each[name].values for each in nights]) for name in WINDOW_VARIABLES
+    )
     noun, masks = wording.window_noun(starts, ends), masks[masks & Fallback.NO_DATA == 0]
     simulated, reasons = masks, []
     for reason, words in _REASONS.items():

@@ -107,8 +107,13 @@ class Receptor(Place):
         le=2000,
         description="Height of its centre above the displacement height (m); if empty, the sampling layer.",
     )
-    radius: float = Field(5.0, ge=0.5, le=1000, description="Radius of the disc that it averages over (m). "
-"Where the plume is much wider, the disc is widened to cut the noise.")
+    radius: float = Field(
+        5.0,
+        ge=0.5,
+        le=1000,
+        description="Radius of the disc that it averages over (m). "
+        "Where the plume is much wider, the disc is widened to cut the noise.",
+    )
 
 
 class MapGrid(Settings):

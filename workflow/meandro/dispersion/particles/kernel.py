@@ -31,6 +31,7 @@ _FAST = 4.0  # beyond this many σ_w, a step is limited by its length instead of
 _FIRST_STEP, _GROWTH = 0.05, 1.15  # a young plume is narrow, so steps start short
 _STRIDE_PER_AGE = 0.2  # times `step`: the longest horizontal step, as a share of the particle's age
 _MOST_SAMPLES = 64
+_HEAVIEST = 3.0  # a particle is split once it weighs this many times what its place and age call for
 _JUST_UNDER = 1 - 1e-15
 _INCREMENT = np.uint64(0x9E3779B97F4A7C15)  # of the counter from which a particle's random words are made
 
@@ -455,19 +456,22 @@ def _sample(
 @_compiled
 def _finish_step(particle: Record, tracks: Records, period: Record, end: Record, options: Record) -> bool:
     """Move the particle, and thin it out if it is far or old. Return whether it has become too heavy."""
-    nearest = math.inf
+    nearest, has_left = math.inf, True
     for run in range(len(tracks)):
         track = tracks[run]
         east, north = _carried(end, end, 0.0, period, run == options.replayed_run)
         track.x, track.y = track.x + east + track.east, track.y + north + track.north
         nearest = min(nearest, track.x**2 + track.y**2)
+        is_downwind = track.x * period.east + track.y * period.north > 0
+        has_left &= is_downwind & (max(abs(track.x), abs(track.y)) > options.reach)
     particle.nearest = nearest
     # Russian roulette: of the particles that are far away or old, fewer are followed, and each weighs more.
     # Unlike an edge to the domain, this loses none of the mass that the wind brings back.
     if nearest > options.reach**2 or particle.age > options.full_age or particle.survival < 1:
-        wanted = min(1.0, (options.reach**2 / nearest) ** 2, options.full_age / particle.age)
+        near = (options.reach**2 / nearest) ** 2 * (period.far_share if has_left else 1.0)
+        wanted = min(1.0, near, options.full_age / particle.age)
         particle.survival = min(particle.survival, wanted)
-        return 2 * particle.survival <= wanted
+        return _HEAVIEST * particle.survival <= wanted
     return False
 
 

@@ -25,9 +25,10 @@ LAYER = _record("top speed sigma_bottom sigma_top", "first_cell cells")
 # A time of steady weather. The wind blows towards (east, north), and two strides (s) bound a horizontal step.
 # At time t the measured wind has reached the place `block_offset` + `block_rate` t in the table of blocks.
 # `slot` and `snapshot` say where results go, -1 for nowhere. No particle outlives a period that `is_last`.
-# The slot's first minute begins at the time `slot_start`.
+# The slot's first minute begins at the time `slot_start`. Of the particles that leave the map downwind,
+# only `far_share` are followed.
 PERIOD = _record(
-    "end east north speed shortest_stride longest_stride block_offset block_rate slot_start",
+    "end east north speed shortest_stride longest_stride block_offset block_rate slot_start far_share",
     "lowest_layer highest_layer slot snapshot is_last",
 )
 # One block of the measured wind. At a place within it, that wind has blown offset + place × (east, north) m.

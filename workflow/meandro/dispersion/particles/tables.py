@@ -1,6 +1,7 @@
 """A simulation as the tables that the kernel reads."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
 
 import numpy as np
@@ -10,10 +11,11 @@ from meandro.dispersion.particles import records
 from meandro.dispersion.particles.column import Column, tabulate
 from meandro.dispersion.particles.discs import radii_in
 from meandro.dispersion.particles.records import Records
-from meandro.dispersion.particles.scenario import MeasuredWind, Sampling, Simulation, turning_time
+from meandro.dispersion.particles.scenario import MeasuredWind, Period, Sampling, Simulation, turning_time
 
 _LONGEST_STRIDE, _SHORTEST_STRIDE = 120.0, 2.0  # s, times `step`
 _RINGS = 512
+_FAR_SHARE = 0.1  # of the particles that leave the map in a wind that will hardly bring them back
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ def tables_of(simulation: Simulation) -> Tables:
 
     periods, start = [], 0.0
     blocks = [np.zeros(1, records.BLOCK)]  # a period with no measured wind stays there
-    for period in simulation.periods:
+    for number, period in enumerate(simulation.periods):
         fastest = max(process.q for run in period.runs for process in run)
         shortest = min(_SHORTEST_STRIDE, simulation.resolution.longest_clock)
         strides = (
@@ -62,7 +64,8 @@ def tables_of(simulation: Simulation) -> Tables:
             blocks.append(_blocks(measured, first))
         outputs = period.slot, period.snapshot, period.is_last
         clocks = *in_blocks, start - period.into_slot
-        periods.append((period.end, *wind, *strides, *clocks, *placed[period.column], *outputs))
+        far_share = _FAR_SHARE if _blows_away(simulation.periods[number : number + 2]) else 1.0
+        periods.append((period.end, *wind, *strides, *clocks, far_share, *placed[period.column], *outputs))
         start = period.end
     processes = [[[astuple(each) for each in run] for run in period.runs] for period in simulation.periods]
     sampling = simulation.sampling
@@ -79,6 +82,15 @@ def tables_of(simulation: Simulation) -> Tables:
         np.array([astuple(disc) for disc in sampling.discs], records.RECEPTOR),
         _rings(sampling, widened),
         radii,
+    )
+
+
+def _blows_away(periods: Sequence[Period]) -> bool:
+    """Whether the measured wind of these periods almost never blows against the first one's heading."""
+    east, north = math.sin(periods[0].heading), math.cos(periods[0].heading)
+    return all(
+        each.measured and np.mean(each.measured.east * east + each.measured.north * north < 0) < 0.05
+        for each in periods
     )
 
 

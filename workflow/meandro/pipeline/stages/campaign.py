@@ -91,7 +91,11 @@ def campaign(
         write_text(output.with_name(f"{name}.csv"), as_csv(table))
     of_plume = plume_cautions(windows_used)
     write_campaign_page(
-        output, joined, figure_format=settings["report"]["figure_format"], concentrations=summed, plume_cautions=of_plume
+        output,
+        joined,
+        figure_format=settings["report"]["figure_format"],
+        concentrations=summed,
+        plume_cautions=of_plume,
     )
     statuses = Counter(joined.status.values.tolist())
     windows, empty = statuses.total(), statuses["no data"]
