@@ -114,7 +114,8 @@ def test_an_hour_without_a_usable_window_enters_no_mean(is_missing):
 def test_a_night_that_begins_and_ends_with_rejected_windows_keeps_all_its_hours():
     result = night(night_fits(4, status=["no data", "ok", "no data", "no data"]))
     assert list(result["hour_coverage"]) == [0, 1, 0, 0]
-    assert list(result["fallbacks"]) == [Fallback.LEFT_OUT, 0, Fallback.LEFT_OUT, Fallback.LEFT_OUT]
+    empty = Fallback.LEFT_OUT | Fallback.NO_DATA
+    assert list(result["fallbacks"]) == [empty, 0, empty, empty]
     np.testing.assert_array_equal(result["concentration"], result["hourly_concentration"].isel(hour=1))
 
 

@@ -44,7 +44,7 @@ def plume_cautions(nights: Sequence[xr.Dataset]) -> list[str]:
             "Turbulence can be assumed between sunset and sunrise. For that, give `site.latitude`, "
             "`site.longitude` and `site.utc_offset`."
         )
-    if assumed := np.count_nonzero(simulated & Fallback.ASSUMED_TURBULENCE):
+    if assumed := int(np.count_nonzero(simulated & Fallback.ASSUMED_TURBULENCE)):
         cautions.append(
             f"In {wording.count(assumed, f'simulated {noun}')} the plume's turbulence was not measured. It "
             "is assumed from the wind speed and `site.roughness_length`."

@@ -114,8 +114,8 @@ def _rings(sampling: Sampling, widened: Sampling) -> Records:
     rings, scale = np.zeros(_RINGS, records.RING), _ring_scale(widened)
     rings["spacing"] = sampling.cell
     for near, far in sampling.rings:
-        stop = int(far**2 * scale) + 1
-        rings["spacing"][:stop] = np.minimum(rings["spacing"][:stop], far - near)
+        inside = rings["spacing"][: int(far**2 * scale) + 1]
+        np.minimum(inside, far - near, out=inside)
     arcs = len(sampling.arcs)
     for kind, extents in {"arc": widened.rings[:arcs], "disc": widened.rings[arcs:]}.items():
         first, stop = rings[f"first_{kind}"], rings[f"stop_{kind}"]
