@@ -102,7 +102,8 @@ def test_a_variant_stands_beside_the_results_and_shares_what_it_can(mast):
     main, other = (
         xr.load_dataset(mast / "results" / own / night / "10m/fits.nc") for own in ("", "variants/other")
     )
-    assert other.epsilon.values == pytest.approx(main.epsilon.values / 2)
+    assert other.epsilon.count() > 0
+    assert other.epsilon.values == pytest.approx(main.epsilon.values / 2, nan_ok=True)
 
 
 def test_an_edited_entry_redoes_only_its_own_night_and_level(mast):
@@ -111,7 +112,7 @@ def test_an_edited_entry_redoes_only_its_own_night_and_level(mast):
     outputs = {
         line.split()[1].rstrip(",") for line in planned.splitlines() if "output: results/nights" in line
     }
-    names = ("30m/autocorrelation.nc", "30m/fits.nc", "pairs.nc", "report.html")
+    names = ("30m/autocorrelation.nc", "30m/fits.nc", "pairs.nc", "10m/dispersion.nc", "report.html")
     assert outputs == {f"results/nights/{FIRST}/{name}" for name in names}
 
 
