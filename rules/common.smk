@@ -94,12 +94,21 @@ def missing_demo_files():
 
 
 @functools.lru_cache(maxsize=1)
-def nights_of_plan(modified):
-    return Plan.load(PLACES.plan).nights(CONFIG.windows, OPTIONS.failed) if Plan.lies_at(PLACES.plan) else []
+def plan_and_nights(modified):
+    plan = Plan.load(PLACES.plan) if Plan.lies_at(PLACES.plan) else Plan({}, 0, {})
+    return plan, plan.nights(CONFIG.windows, OPTIONS.failed)
+
+
+def known_plan_and_nights():
+    return plan_and_nights(PLACES.plan.exists() and PLACES.plan.stat().st_mtime_ns)
 
 
 def known_nights():
-    return nights_of_plan(PLACES.plan.stat().st_mtime_ns) if PLACES.plan.exists() else []
+    return known_plan_and_nights()[1]
+
+
+def unreadable_of_night(wildcards):
+    return encoded(known_plan_and_nights()[0].unreadable_of(wildcards.night))
 
 
 def wait_for_the_index():

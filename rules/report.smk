@@ -19,10 +19,12 @@ rule report:
         settings=settings("report"),
         places=places("report"),
         observations=observations_of_night,
+        unstated=unstated,
+        unreadable=unreadable_of_night,
         previous=night_before,
         following=night_after,
     shell:
         "{PYTHON:q} -P -m meandro.pipeline.jobs report dispersion={input.dispersion:q}"
-        " previous={params.previous} following={params.following}"
+        " previous={params.previous} following={params.following} unstated={params.unstated}"
         " output={output.page:q} layout={params.places} settings={params.settings}"
         " log={log:q} 2> {log:q}"

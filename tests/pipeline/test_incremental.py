@@ -51,6 +51,9 @@ def test_a_new_night_is_added_a_lost_one_leaves_the_tables_and_a_bad_file_is_nam
     assert reason != "ok"
     assert reason in (project / layout.result("report", "2001-01-25")).read_text(encoding="utf-8")
     assert "=broken &lt;1&gt;.dat" in (project / layout.PAGE).read_text(encoding="utf-8")
+    # Its name comes before all others, so only the first night may have lost it.
+    pages = [project / layout.result("report", night) for night in (NIGHTS[1], "2001-01-25")]
+    assert ["=broken" in page.read_text(encoding="utf-8") for page in pages] == [True, False]
     summary = command("run", project)
     assert "=broken <1>.dat" in summary.stderr
     assert f"note: 1 night outside this run, from {NIGHTS[0]} on, kept earlier results" in summary.stderr

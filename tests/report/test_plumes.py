@@ -14,6 +14,9 @@ from tests.report.reading import dead_links, read_page
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
+# What the rest of a night's page gives to the section.
+AROUND = {"tower": None, "driving": {"name": "main"}, "plume_cautions": (), "cautions": {"unoriented": ()}}
+
 
 @pytest.fixture
 def section(tmp_path):
@@ -21,8 +24,8 @@ def section(tmp_path):
         path = tmp_path / "page.html"
         with page_style():
             described = describe(*results, Gallery(path, "png"), False)
-        write_page(path, f"{name}.html", **{name: described})
-        assert set(dead_links(path)) <= {"maps.zip"}  # which the campaign's stage writes
+        write_page(path, f"{name}.html", **{name: described}, **AROUND)
+        assert set(dead_links(path)) <= {"#cautions", "maps.zip"}
         return read_page(path)
 
     return rendered
@@ -33,8 +36,24 @@ def test_a_night_says_how_far_the_fit_was_from_the_replay(section):
     page = section("plume", describe_plume, result, staged(*["calm"] * 4))
     assert "FAF gives 0.50 times the hourly peak that the measured wind gives" in page.text
     assert "median of 3 hours (from 0.25 to 2.0)" in page.text
-    assert page.all(".runs")[0].rows()[0] == ["arc", "meandering", "no oscillation", "standard", "replay"]
+    assert page.one("#runs").rows()[0] == ["arc", "meandering", "no oscillation", "standard", "replay"]
     assert "no tracer" in page.text and "no sonic data" not in page.text
+
+
+def test_a_night_begins_with_the_replays_highest_whole_hour(section):
+    _, result = night_with(0, coverage=[1, 1, 0.5, 1], replay=[2, 4, 9, 0], standard=50)
+    result.hourly_arc_maximum.loc[{"run": "replay"}] *= 0.25
+    result = result.isel(receptor=[0]).assign_coords(receptor=["school"])
+    result.receptor_east[:], result.receptor_north[:] = (
+        result.source_east[0] - 30,
+        result.source_north[0] + 40,
+    )
+    result.arc_concentration[:] = 1
+    start = result.hour.dt.hour.values[1]
+    assert section("plume", describe_plume, result, staged(*["calm"] * 4)).one(".claim").text == (
+        f"The highest hour had 4.0 g/m³, from {start}:00 to {start + 1}:00. "
+        "That was at the receptor “school”, 50 m away at a bearing of 323° from the source."
+    )
 
 
 def test_a_result_by_day_speaks_of_no_night(section):

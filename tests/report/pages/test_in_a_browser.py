@@ -38,7 +38,13 @@ def results(browser, tmp_path_factory):
         previous, name, following = names[days : days + 3]
         page = folder / "nights" / name / "report.html"
         write_night_page(
-            page, [(autocorrelations, fits)], plumes, site=SITE, previous=previous, following=following
+            page,
+            [(autocorrelations, fits)],
+            plumes,
+            site=SITE,
+            previous=previous,
+            following=following,
+            unreadable={"torn.dat": "torn.dat is empty."},
         )
         nights.append(fits)
     for table in ("windows", "fits", "nights", "episodes", "composites"):
@@ -85,7 +91,7 @@ def test_the_table_sorts_both_ways_with_missing_values_last(page):
 
 def test_a_reader_can_walk_from_the_campaign_through_the_nights_and_back(page, results):
     follow(page, f"#calendar a[title='{CALM}']")
-    assert "It kept a period" in page.inner_text("#verdict")
+    assert "The wind kept a period" in page.inner_text("#period .claim")
     follow(page, "[rel=next]")
     assert page.inner_text("#verdict").startswith("No hour was calm")
     follow(page, "text=All nights")
@@ -96,13 +102,35 @@ def test_a_reader_can_walk_from_the_campaign_through_the_nights_and_back(page, r
     assert [dead_links(each) for each in results.rglob("*.html")] == [[]] * 4
 
 
-def test_an_hour_of_the_strip_unfolds_its_window(page):
-    follow(page, f"#nights >> text={CALM}")
-    assert not page.is_visible("#window-2 .statistics >> nth=0")
-    page.click(".strip a >> nth=1")
-    assert page.is_visible("#window-2 .statistics >> nth=0")
+def test_an_hour_unfolds_from_the_strip_and_from_a_link(page, results):
+    page.goto((results / "nights" / CALM / "report.html").as_uri() + "#20010122T2000")
+    assert page.is_visible("[id='20010122T2000'] .sketch >> nth=0")
+    assert not page.is_visible("[id='20010122T1800'] .sketch >> nth=0")
+    page.click(".strip a >> nth=0")
+    assert page.is_visible("[id='20010122T1800'] .sketch >> nth=0")
     page.click("text=Unfold all")
     assert page.locator(".window[open]").count() == 3
+
+
+@pytest.mark.parametrize(("width", "height"), [(1280, 800), (390, 844)])
+def test_each_answer_and_its_figure_begin_within_a_screen_of_the_question(page, results, width, height):
+    page.set_viewport_size({"width": width, "height": height})
+    page.goto((results / "nights" / CALM / "report.html").as_uri())
+    for question in ("#wandering", "#period", "#fit", "#plume"):
+        heading, claim, figure = (
+            page.locator(f"{question} {part}").first.bounding_box() for part in ("h2", ".claim", "img")
+        )
+        top = 0 if question == "#wandering" else heading["y"]  # the first needs no scrolling
+        assert claim["y"] + claim["height"] < top + height and figure["y"] + 150 < top + height, question
+
+
+def test_a_rejected_hour_an_unreadable_file_and_a_missing_plume_are_seen_without_unfolding(page, results):
+    page.goto((results / "nights" / CALM / "report.html").as_uri())
+    assert page.inner_text(".alert").startswith("1 file could not be read and 1 hour was rejected.")
+    cautions = page.inner_text("#cautions")
+    assert "torn.dat is empty." in cautions and f"19:00–20:00, {FILE} is a copy" in cautions
+    follow(page, "[rel=next]")
+    assert "No plume was simulated.\n\nDispersion is switched off." in page.inner_text("#plume")
 
 
 def test_names_that_look_like_markup_stay_text(page):
@@ -139,13 +167,15 @@ def test_a_towers_table_of_nights_fits_too(browser, tmp_path):
     page.close()
 
 
-def test_a_towers_strip_unfolds_the_level_and_its_window_even_on_a_phone(browser, tmp_path):
-    write_night_page(tmp_path / "report.html", tower("v", "rejected"), site=SITE)
+def test_a_tower_with_a_dead_level_shows_the_other_and_unfolds_its_hour_on_a_phone(browser, tmp_path):
+    write_night_page(tmp_path / "report.html", tower("v", "absent"), site=SITE)
     page = browser.new_page(viewport={"width": 390, "height": 844})
     page.goto((tmp_path / "report.html").as_uri())
-    assert not page.is_visible("#level-2-window-1")
+    assert "this level has no data" in page.inner_text("#level-2-wandering summary")
+    assert page.is_visible("#level-1-wandering img")
+    assert not page.is_visible("#level-1-20010122T1800")
     page.click(".strip a >> nth=0")
-    assert page.is_visible("#level-2-window-1 .statistics >> nth=0")
+    assert page.is_visible("#level-1-20010122T1800 .statistics >> nth=0")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     page.close()
 

@@ -1,3 +1,4 @@
+import json
 import re
 from dataclasses import replace
 from datetime import datetime
@@ -37,34 +38,69 @@ def plumes():
 
 def test_each_fitted_component_has_a_figure_and_an_empty_hour_is_not_rejected(write):
     page = write(*analysed(blank=(1,)))
-    assert [len(window.all(".sketch")) for window in page.all(".window")] == [4, 0, 4]
-    assert page.one(".rejections").text == "19:00–20:00, no data"
-    assert "rejected" not in page.text.replace(page.all(".key")[0].text, "").lower()
+    assert [len(window.all(".sketch")) for window in page.all(".window")] == [4, 4]
+    assert "No data: The record has nothing for 19:00–20:00." in page.one("#cautions").text
+    assert "rejected" not in page.text.replace(page.all(".key")[-1].text, "").lower()
+    assert page.one("#20010122T1900").text == "19:00–20:00 has no data."
     assert "Dispersion is switched off." in page.one("#plume").text
     assert "imulated data" not in page.text
 
 
-def test_the_direction_comes_first_and_each_episode_has_its_numbers_and_its_composite(write):
+def test_the_questions_come_in_order_and_each_episode_has_its_own_certainty(write):
     fits = staged("v", "v", "rejected", "uv")
-    fits.episodes_period_high[1] = np.inf
+    fits.episodes_period[1], fits.episodes_period_low[1], fits.episodes_period_high[1] = 400, 300, np.inf
+    fits.episodes_p_value[1] = 0.045
     page = write(analysed()[0].isel(window=[0] * 4), fits)
     sections = [section.attrs["id"] for section in page.all("section")]
-    assert sections[:6] == ["hours", "wind", "evidence", "composites", "windows", "plume"]
+    assert sections == ["wandering", "period", "fit", "plume", "cautions", "hours", "data"]
     assert [episode.text for episode in page.all(".episode")] == [
-        "Periodic episode 1 18:00–20:00 in v period 1200 s (950 to 1500) share of the variance 42 % "
-        "p-value 0.002 composite m 3.8 (1.9 to 7.6) composite TL 50 s (25 to 100)",
-        "Periodic episode 2 21:00–22:00 in u and v period 1200 s (950 to open) share of the variance 42 % "
-        "p-value 0.002 composite m 3.8 composite TL 50 s "
-        "Too few windows for the composite's intervals.",
+        "Episode 1, 18:00–20:00. The evidence is strong. Noise gives as much on about 0.2 % of calm nights "
+        "(p-value 0.002). The wind swung across its three-hour mean, with a period of 1200 s (950 to 1500). "
+        "The swing holds 42 % of the horizontal variance.",
+        "Episode 2, 21:00–22:00. The evidence is moderate. Noise gives as much on about 4 % of calm nights "
+        "(p-value 0.045). The wind swung along and across its three-hour mean, with a period of 400 s "
+        "(300 to open). The swing holds 42 % of the horizontal variance.",
     ]
-    assert [len(composite.all("img")) for composite in page.all(".composite")] == [1, 1, 1]
-    # 2π (1 + m²) T_L / m = 1295 s
+    # 2π (1 + m²) T_L / m is 1295 s for the calm hours, and 1276 s for each episode.
     assert page.one("#calm").rows()[::3] == [
         ["composite", "FAF", "NAF"],
         ["T*", *["1300 s (650 to 2600)"] * 2],
     ]
-    assert page.one(".rejections").text == "20:00–21:00, rejected: long gap"
-    assert not {"p-value", "likelihood", "interval", "best"} & set(page.one("#windows").text.split())
+    assert ["does not show the period" in each.text for each in page.all(".composite")] == [
+        False,
+        True,
+        False,
+    ]
+
+
+def test_a_lost_hour_names_the_limit_that_it_missed_and_shows_no_statistics(write):
+    fits = staged("calm", "rejected", "rejected")
+    fits["status"] = ("window", ["ok", "long gap", "low coverage"])
+    fits.longest_gap[1], fits.coverage[2] = 700, 0.025
+    fits.attrs["settings"] = json.dumps({"screening": {"max_gap": 600.0, "min_coverage": 0.8}})
+    page = write(analysed()[0].isel(window=[0] * 3), fits)
+    assert [each.text for each in page.one("#cautions").all("li")] == [
+        "Rejected: 19:00–20:00, long gap. The longest gap is 700 s, and the limit is 600 s "
+        "( screening.max_gap ).",
+        "Rejected: 20:00–21:00, low coverage. The data cover 2 % of the time, and must cover 80 % "
+        "( screening.min_coverage ).",
+    ]
+    assert page.one(".alert").text.startswith("2 hours were rejected.")
+    assert [bool(each.all("dt")) for each in page.all(".window")] == [True, False, False]
+
+
+def test_an_unstated_orientation_stands_beside_the_directions_and_the_map_unless_the_files_give_it(
+    write, plumes
+):
+    autocorrelations, fits = analysed(hours=1)
+    unstated = {"": ["The height is 10 m."], fits.attrs["level"]: ["North is a guess."]}
+    page = write(autocorrelations, fits, plumes, unstated=unstated)
+    assert all(
+        "orientation was not stated" in page.one(part).text for part in (".alert", "#wandering", "#plume")
+    )
+    assert "The height is 10 m. Assumed: North is a guess." in page.one("#cautions").text
+    stated = fits.assign_attrs(account=replace(fits.attrs["account"], stated_north_offset=20.0))
+    assert "orientation" not in write(autocorrelations, stated, unstated=unstated).text
 
 
 def test_only_a_calm_hour_shows_the_stability_of_the_turbulence_alone(write):
@@ -80,7 +116,7 @@ def test_a_windy_night_with_infinite_periods_has_a_page(write):
     assert np.isinf(fits.period.sel(model="faf")).any()
     page = write(autocorrelations, fits)
     assert page.one("#verdict").text.startswith("No hour was calm.")
-    assert page.all("#evidence") and not page.all("#composites")
+    assert page.one("#period").all("img") and not page.all("#composites")
     assert "m ended at 0, so there is no period" in page.text
 
 
@@ -92,7 +128,7 @@ def test_the_plumes_effect_is_given_for_each_arc_and_kept_apart_from_the_standar
     effect, *_, standard = (each.text for each in page.one("#plume").one(".remarks").all("dd"))
     assert "20 % lower at 100 m; 50 % higher at 200 m; unchanged, within sampling error, at 400 m" in effect
     assert "4.0 to 10 times" in standard and "not the effect of meandering" in standard
-    arcs = page.all(".runs")[0]
+    arcs = page.one("#runs").one(".runs")
     assert "mg/m³" in arcs.text
     assert [row[:4] for row in arcs.rows()[:2]] == [
         ["arc", "meandering", "no oscillation", RUN_LABELS["standard"]],
@@ -103,6 +139,7 @@ def test_the_plumes_effect_is_given_for_each_arc_and_kept_apart_from_the_standar
 def test_a_plume_that_never_reaches_the_ground_is_said_not_to(write):
     autocorrelations, fits = analysed(hours=1)
     page = write(autocorrelations, fits, dispersed(fits, sources=[{"height": 500}], receptors=[]))
+    assert "The plume reached no arc or receptor" in page.one("#plume").one(".claim").text
     assert "Too little of it reached the ground" in page.text
 
 
@@ -168,9 +205,9 @@ def test_a_fitted_temperature_gets_a_figure_but_no_row_in_the_strip(write):
 
 
 def test_many_short_overlapping_windows_wrap_and_are_not_called_hours(write):
-    page = write(*analysed(length=600, step=300, blank=(1, 2)))
+    page = write(*analysed(length=600, step=300, blank=(1,)))
     assert [len(strip.all("a")) for strip in page.all(".strip")] == [24, 11]
-    assert "calm window" in page.one(".remarks").text and "calm hour" not in page.text
+    assert "calm window" in page.one("#wandering").text and "calm hour" not in page.text
     assert "The windows overlap" in page.text
 
 
@@ -190,35 +227,35 @@ def test_what_was_read_dropped_and_assumed_is_listed(write, tmp_path):
     shared.touch()
     links = {"top/fits.nc": shared, "sonic.nc": tmp_path / "deleted.nc"}
     page = write(autocorrelations, fits.assign_attrs(account=account), links=links)
-    text = page.one("#sources").text
+    text = page.one("#cautions").text + page.one("#sources").text
     for expected in (
         "Rows that were cut short: 1,200",
         "Assumed: The day comes first.",
         "Warning: The clock jumps.",
         "b.dat: It is empty.",
-        "from 18:30 to 19:00: c is a copy of a",
-        "Repeated, and kept from 18:00 to 18:10: as in d",
+        "From 18:30 to 19:00, c is a copy of a",
+        "Repeated, and kept: From 18:00 to 18:10, as in d",
         "tower.dat 1,234,567",
         "low_wind 1.5",
     ):
         assert expected in text
     assert f"meandro {fits.attrs['meandro_version']}" in page.one("footer").text
     assert page.one(".downloads").addresses()[0] == "main%20%231/fits.nc"
-    assert page.one(".alert").addresses() == ["#sources"]
+    assert page.one(".alert").addresses() == ["#cautions"]
 
 
 def test_a_slow_2d_record_by_day_has_nothing_empty_and_is_not_called_a_night(write):
     autocorrelations, fits = station()
     page = write(autocorrelations, fits, dispersed(fits))
-    assert page.one(".limitation").text.startswith("The record has no w and is too slow for turbulence.")
+    assert "The record has no w and is too slow for turbulence." in page.one("#cautions").text
     assert "no turbulence was measured" in page.one("#plume").text
-    window = page.one("#window-1")
+    window = page.one("#20010122T1800")
     assert [each.text for each in window.all("dt")] == [
         *("coverage", "U", "direction", "σu", "σv"),
         *("direction's range", "σθ", "scalar speed", "slow σ"),
     ]
     assert "Temperature" not in window.text and "Inertial" not in window.text
-    assert page.one(".rejections").text == "19:00–20:00, rejected: <b>ird on the boom"
+    assert "Rejected: 19:00–20:00, <b>ird on the boom." in page.one("#cautions").text
     assert not re.search(r"night(?!s\.csv)", page.text, re.IGNORECASE)
 
 

@@ -1,6 +1,7 @@
 """The pages of several levels."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -47,25 +48,28 @@ def fits(levels):
     return [each for _, each in levels]
 
 
-def test_a_night_has_one_verdict_and_its_strips_stand_as_on_the_tower(night):
-    assert (
-        night.one("#verdict").text
-        == "The wind wandered at low (2 m), over 120°. It kept a period at low (2 m)."
-    )
-    assert [each.text for each in night.one("#hours").all("h3")] == [
-        "top (30 m) The wind was calm for 2 hours, and its direction stayed within 40°. It kept no period.",
+def test_each_question_has_one_answer_and_the_levels_stand_as_on_the_tower(night):
+    assert [each.text for each in night.all(".claim")[:3]] == [
+        "The wind wandered at low (2 m), over 120°.",
+        "The wind kept a period at low (2 m). The period was 1200 s.",
+        "In the calm hours, m is 2.1 at 2 levels, and TL is 80 s at 2 levels.",
+    ]
+    assert [each.text for each in night.one("#wandering").all("summary")] == [
+        "top (30 m) The wind was calm for 2 hours, and its direction stayed within 40°.",
         "mid (8 m) No verdict: this level has no data.",
-        "low (2 m) The wind wandered from 18:00 to 20:00, over 120°. "
-        "It kept a period of 1200 s from 18:00 to 20:00.",
+        "low (2 m) The wind wandered from 18:00 to 20:00, over 120°.",
     ]
     signs = ["".join(each.text for each in strip.all("span")) for strip in night.all(".strip")]
-    assert signs == ["· 40°··· 40°··×××", "–––––––––", "↔ 120°·●↔ 120°·●· 40°··"]
-    remarks = night.all(".remarks")[0].text
-    assert "p-value of 0.004" in remarks and "mid (8 m): no data." in remarks  # twice the lowest's 0.002
+    assert signs == ["· 40°··· 40°··×××", "↔ 120°·●↔ 120°·●· 40°··"]
+
+
+def test_every_p_value_of_a_night_allows_for_the_levels_searched(night):
+    """Two were, and by themselves they have 0.40 and 0.002."""
+    assert re.findall(r"p-value (?:of )?([\d.]+\d)", night.one("#period").text) == ["0.004", "0.80", "0.004"]
 
 
 def test_each_level_has_its_own_details_figures_and_ids(night):
-    top, mid, low = night.all(".level")
+    top, mid, low = night.one("#period").all(".level")
     assert ["open" in each.attrs for each in (top, mid, low)] == [False, False, True]
     assert [len(each.all(".episode")) for each in (top, mid, low)] == [0, 0, 1]
     folders = [{image.attrs["src"].split("/")[1] for image in each.all("img")} for each in (top, mid, low)]
@@ -101,7 +105,7 @@ def test_the_profiles_table_gives_each_levels_own_composite(night):
             "3",
             "2",
             "120°",
-            "0.002",
+            "0.004",
             "1200 (950 to 1500)",
             "2.1 (1.1 to 4.2)",
             "1300 (650 to 2600)",

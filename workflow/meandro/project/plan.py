@@ -32,6 +32,7 @@ class Plan(_Stored):
     file_count: int
     unreadable: Mapping[str, str]  # a file's name, and why
     empty_folders: Sequence[str] = ()  # a sentence for each level that has no files
+    nearby: Mapping[str, Sequence[str]] = field(default_factory=dict)  # unreadable files, by night
 
     @staticmethod
     def lies_at(path: Path) -> bool:
@@ -45,6 +46,10 @@ class Plan(_Stored):
             for name, period in self.periods.items()
             if name not in failed and Night.from_attrs(period).window_starts(windows)
         ]
+
+    def unreadable_of(self, night: str) -> dict[str, str]:
+        """Those that may belong to the night, since their names are next to those of its own files."""
+        return {name: self.unreadable[name] for name in self.nearby.get(night, ())}
 
 
 @dataclass(frozen=True)

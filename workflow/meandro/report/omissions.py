@@ -1,4 +1,4 @@
-"""What the plume leaves out or assumes, as the terminal and the top of each page say it."""
+"""What the plume leaves out or assumes, as the terminal and the pages say it."""
 
 from collections.abc import Sequence
 

@@ -1,6 +1,7 @@
 """The first stage: which files hold which nights."""
 
 import json
+from bisect import bisect
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, timedelta
@@ -30,6 +31,7 @@ def index(output: Path, settings: Excerpt, threads: int) -> None:
     ]
     indexes = index_levels(files, location.clock(), threads, output.parent, _show)
     unreadable: dict[str, str] = {}
+    beside: list[dict[str, list[str]]] = []  # for each level, the unreadable files next to a readable one
     is_any_alive = any(found.spans() for found in indexes)
     for data, raw, found in zip(levels, raws, indexes, strict=True):
         # Each level's folder may hold a file of the same name.
@@ -38,6 +40,12 @@ def index(output: Path, settings: Excerpt, threads: int) -> None:
         if raw.paths and (not is_any_alive or raws.count(raw) > 1):
             require_samples(found, f"in {data.path}, " if folder else "")
         unreadable |= {folder + bad.name: folder + with_config_keys(bad.error) for bad in found.unreadable}
+        names = sorted(entry.name for entry in found.files)
+        beside.append({})
+        for bad in found.unreadable:
+            place = bisect(names, bad.name)
+            for name in names[max(place - 1, 0) : place + 1]:
+                beside[-1].setdefault(name, []).append(folder + bad.name)
 
     spans = sorted((span for found in indexes for span in found.spans()), key=lambda span: span.start)
     in_any = {
@@ -49,16 +57,24 @@ def index(output: Path, settings: Excerpt, threads: int) -> None:
     planned = [night for name, night in sorted(in_any.items()) if nights.include(date.fromisoformat(name))]
     if not planned:
         raise MeandroError(no_night_message(spans, nights, raws[-1].root))
+    nearby = {}
     for night in planned:
-        period = night.start - margin, night.end + margin
-        selections = [found.select(*period).to_json() for found in indexes]
+        chosen = [found.select(night.start - margin, night.end + margin) for found in indexes]
+        nearby[night.name] = [
+            name
+            for selection, of_level in zip(chosen, beside, strict=True)
+            for entry in selection.files
+            for name in of_level.get(entry.name, ())
+        ]
+        selections = [selection.to_json() for selection in chosen]
         text = json.dumps({"version": __version__, "night": night.as_attrs(), "selections": selections})
         path = layout.selection(output, night.name)
         if not path.exists() or path.read_text(encoding="utf-8") != text:
             write_text(path, text)
     file_count = len({path for raw in raws for path in raw.paths})
     empty = [no_files(data, raw) for data, raw in zip(levels, raws, strict=True) if not raw.paths]
-    Plan({night.name: night.as_attrs() for night in planned}, file_count, unreadable, empty).save(output)
+    periods = {night.name: night.as_attrs() for night in planned}
+    Plan(periods, file_count, unreadable, empty, nearby).save(output)
 
 
 def no_night_message(spans: Sequence[Span], nights: Nights, root: Path) -> str:

@@ -1,6 +1,8 @@
 """A night's stages, and a planar fit's. Each may be a process of its own, and imports only what it uses."""
 
 import json
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import xarray as xr
@@ -11,8 +13,10 @@ from meandro.errors import MeandroError
 from meandro.pipeline.stages import Excerpt
 from meandro.project.layout import NIGHT_RESULTS, PAIRS, Layout
 from meandro.project.nights import PLANE_MARGIN, Night
+from meandro.project.notices import with_config_keys
 from meandro.project.plan import Plan
 from meandro.results import netcdf
+from meandro.results.account import Account
 from meandro.results.clocks import utc_offset_of, with_clocks
 from meandro.results.whole_files import write_text
 
@@ -117,6 +121,7 @@ def report(
     output: Path,
     layout: Layout,
     settings: Excerpt,
+    unstated: Mapping[str, list[str]],
     dispersion: Path | None = None,
     previous: str | None = None,
     following: str | None = None,
@@ -134,7 +139,7 @@ def report(
     write_night_page(
         output,
         [
-            (netcdf.load(one), netcdf.load(other))
+            (netcdf.load(one), _with_cautions(netcdf.load(other)))
             for one, other in zip(files["autocorrelate"], files["fit"], strict=True)
         ],
         _evaluated(dispersion, settings) if dispersion else None,
@@ -144,7 +149,18 @@ def report(
         previous=previous,
         following=following,
         links=links | ({PAIRS: paired} if paired else {}),
+        unstated=unstated,
+        unreadable=Plan.load(layout.plan).unreadable_of(night),
     )
+
+
+def _with_cautions(fits: xr.Dataset) -> xr.Dataset:
+    """What the campaign warns of, as far as it holds for this night."""
+    from meandro.analysis.cautions import cautions
+
+    account = Account.of(fits.attrs)
+    warnings = [*map(with_config_keys, [*cautions(fits), *account.warnings])]
+    return fits.assign_attrs(account=replace(account, warnings=warnings))
 
 
 def _evaluated(dispersion: Path, settings: Excerpt) -> xr.Dataset:

@@ -12,7 +12,9 @@ from meandro.report.figures.style import FAINT
 from meandro.report.states import REJECTED, classify
 
 _HOUR = np.timedelta64(1, "h")
-_MOST_TICKS = 15
+_TICKS_IN_AN_INCH = 1.6
+_STEPS = (0.25, 1, 2, 3, 4, 6)  # hours
+_FINE = 8  # the most quarters of an hour that get ticks
 
 
 class ClockAxis:
@@ -22,6 +24,12 @@ class ClockAxis:
         self._midnight = fits.start.values[0].astype("datetime64[D]")
         self.starts, self.ends = self.hours(fits.start.values), self.hours(fits.end.values)
         self.states = classify(fits).max(axis=1)
+        minutes = (self.starts[:, None] + fits.minute.values / 3600)[
+            np.isfinite(fits.minute_wind_speed.values)
+        ]
+        # The axis ends where the data do, to a quarter of an hour.
+        first, last = (minutes.min(), minutes.max()) if minutes.size else (self.starts[0], self.ends[-1])
+        self._limits = np.floor(4 * first) / 4, np.floor(4 * last + 1 - 1e-9) / 4
 
     def hours(self, moments: np.ndarray | np.datetime64) -> FloatArray:
         """Where these moments lie on the axis."""
@@ -43,9 +51,12 @@ class ClockAxis:
 
     def apply(self, panels: Sequence[Axes]) -> None:
         """Put the axis on panels that stand one above another, and hatch the rejected windows."""
-        first, last = self.starts[0], self.ends[-1]
-        step = next((step for step in (1, 2, 3, 4, 6) if (last - first) / step <= _MOST_TICKS), 12)
-        ticks = range(int(np.ceil(first / step)) * step, int(last) + 1, step)
+        first, last = self._limits
+        most = _TICKS_IN_AN_INCH * panels[0].bbox.width / panels[0].figure.dpi
+        step = next(
+            (step for step in _STEPS if (last - first) / step <= min(most, _FINE if step < 1 else most)), 12
+        )
+        ticks = np.arange(np.ceil(first / step), np.floor(last / step) + 1) * step
         for axes in panels:
             label = "rejected" if axes is panels[0] else None
             self.shade(
@@ -60,5 +71,5 @@ class ClockAxis:
             }
             axes.plot(np.repeat(ticks, 3), [0, 1, np.nan] * len(ticks), scaley=False, **grid)
             axes.set(xticks=[], xlim=(first, last))
-        panels[-1].set_xticks(ticks, [f"{tick % 24:02}:00" for tick in ticks])
+        panels[-1].set_xticks(ticks, [f"{int(tick) % 24:02}:{tick % 1 * 60:02.0f}" for tick in ticks])
         panels[-1].set_xlabel("time on the logger's clock")

@@ -29,10 +29,9 @@ _WINDY = "#efeeea"
 def draw_evidence(fits: xr.Dataset, simulated: bool) -> Figure:
     """The night needs a usable window. A panel with nothing to show is left out."""
     clock, episodes = ClockAxis(fits), rows_of(fits, "episodes")
-    traces = {
-        wording.label("trace_u"): (fits.trace_u.values, BLUE),
-        wording.label("trace_v"): (fits.trace_v.values, BLUE),
-    }
+    hours = clock.hours(fits.moment.values)
+    wind = _in_the_windows_axes(fits, clock, hours)
+    traces = {wording.label("trace_u"): (wind.real, BLUE), wording.label("trace_v"): (wind.imag, BLUE)}
     if np.isfinite(fits.trace_ts.values).any():
         traces["Ts (°C)"] = (fits.trace_ts.values - _CELSIUS, VERMILION)
     scalars = scalar_traces(fits)
@@ -45,7 +44,6 @@ def draw_evidence(fits: xr.Dataset, simulated: bool) -> Figure:
     figure = sheet(width, bottom + (1.1 if with_scalogram else 0.55), simulated)
     panels = [panel(figure, _LEFT, y, width - 1, height) for y, height in zip(tops, heights, strict=True)]
 
-    hours = clock.hours(fits.moment.values)
     for axes, (label, (values, colour)) in zip(panels, traces.items(), strict=False):
         named = axes is panels[0]
         axes.plot(hours, values, color=colour, linewidth=0.7)
@@ -66,11 +64,25 @@ def draw_evidence(fits: xr.Dataset, simulated: bool) -> Figure:
     for axes in panels:
         axes.yaxis.set_label_coords(-0.56 / (width - 1), 0.5)
 
-    whose = "calm windows'" if (clock.states >= CALM).any() else "usable windows'"
-    note = f"u is along the {whose} mean wind, and v across it."
+    noun = wording.window_noun(fits.start.values, fits.end.values)
+    note = f"u is along each {noun}'s mean wind and v across it, as in the tables."
     figure.text(*at(figure, _LEFT, 0.08), note, va="top", color=MUTED, size=8.5)
     legend(figure, _LEFT, 0.29, ncols=4, fontsize=8.5)
     return figure
+
+
+def _in_the_windows_axes(fits: xr.Dataset, clock: ClockAxis, hours: FloatArray) -> np.ndarray:
+    """u + iv at these hours, each in the axes of the nearest usable window. It breaks where the axes turn."""
+    wind = np.full(hours.size, complex(np.nan, np.nan))
+    usable = np.flatnonzero(fits.status.values == "ok")
+    blocks = (fits.block_east.values + 1j * fits.block_north.values)[usable]
+    blocks *= np.exp(-1j * np.angle(np.nansum(blocks, axis=1, keepdims=True)))
+    middles = (clock.starts + clock.ends)[usable] / 2
+    nearest = np.searchsorted((middles[1:] + middles[:-1]) / 2, hours)
+    for place, first in enumerate(np.searchsorted(hours, clock.starts[usable])):
+        own = np.flatnonzero(nearest[first : first + blocks.shape[1]] == place)[:-1]
+        wind[first + own] = blocks[place, own]
+    return wind
 
 
 def _hours(clock: ClockAxis, episode: Row) -> tuple[float, float]:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from meandro.arrays import FloatArray
 from meandro.report import wording
 from meandro.report.figures.evidence import draw_evidence
-from meandro.report.figures.style import COLUMN, MUTED, at, legend, page_style, panel, sheet
+from meandro.report.figures.style import COLUMN, MUTED, PAGE, at, legend, page_style, panel, sheet
 from meandro.report.figures.wind import draw_wind
 from meandro.report.figures.windows import (
     MEASURED_LINE,
@@ -50,7 +50,8 @@ def overviews(fits: xr.Dataset, simulated: bool) -> Drawings:
                 draw_composite, each.row, fits.composite_lag.values, title, simulated
             )
     if np.isfinite(fits.minute_wind_speed.values).any():
-        drawings["wind"] = partial(draw_wind, fits, Provenance.of(fits.attrs).low_wind, simulated)
+        for name, width in (("wind", PAGE), ("wind_narrow", COLUMN)):
+            drawings[name] = partial(draw_wind, fits, Provenance.of(fits.attrs).low_wind, simulated, width)
     return drawings
 
 

@@ -1,6 +1,7 @@
-"""A night's plumes: maps near the ground, the profile along an arc, and the crosswind spread."""
+"""A night's plumes: maps near the ground, and the crosswind spread."""
 
 import math
+import textwrap
 from dataclasses import dataclass
 
 import matplotlib as mpl
@@ -11,6 +12,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Rectangle
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Bbox
 
 from meandro.arrays import FloatArray
 from meandro.report import wording
@@ -30,6 +32,7 @@ from meandro.report.figures.style import (
     whole_decades,
 )
 from meandro.report.figures.windows import MODEL_LINES
+from meandro.report.highest_hour import HighestHour
 
 RUN_LINES: dict[str, dict] = {
     "meandering": {"color": BLUE, "linewidth": 1.5},
@@ -43,6 +46,7 @@ _DECADES = 4
 _GUTTER = 0.05  # between maps, as a share of their width
 _MOST_COLUMNS = 8  # of hourly maps
 _SQUARE = ((0, 0), (1, 0), (1, 1), (0, 1), (0, 0))
+_MAP_AXES = {"x": "east", "y": "north"}
 _PREFIXES = ("", "m", "µ", "n", "p")
 
 
@@ -91,7 +95,8 @@ def draw_maps(dispersion: xr.Dataset, scale: Scale, whose: str, simulated: bool)
         _mark_places(axes, dispersion, shift)
         axes.text(west + shift, north + 0.035 * (north - south), RUN_LABELS[run], weight="bold", size=10)
     axes.set(xlim=(west, east + shifts[-1]), ylim=(south, north))
-    # Only the first map has ticks.
+    # Only the first map has names and ticks.
+    _name_places(axes, dispersion, (east - west) / side)
     for axis, low, high, name in ((axes.xaxis, west, east, "east"), (axes.yaxis, south, north, "north")):
         ticks = MaxNLocator(3, steps=[1, 2, 4, 5, 10]).tick_values(low, high)
         axis.set_ticks([tick for tick in ticks if low <= tick <= high])
@@ -132,26 +137,32 @@ def draw_hourly_maps(dispersion: xr.Dataset, scale: Scale, simulated: bool) -> F
     return figure
 
 
-def draw_arc(dispersion: xr.Dataset, scale: Scale, span: str, simulated: bool) -> Figure:
-    """The mean along the innermost arc, centred on the plume."""
-    profiles = dispersion.arc_concentration.isel(arc=0).transpose("run", "bearing") * scale.factor
-    bearing, total = dispersion.bearing.values, profiles.values.sum(axis=0)
-    middle = np.degrees(np.angle(total @ np.exp(1j * np.radians(bearing))))
-    unwrapped = (bearing - middle + 180) % 360 + middle - 180
-    order = np.argsort(unwrapped)
-    figure, axes = line_sheet(f"The {span}'s mean on the {dispersion.arc.values[0]:g} m arc", simulated)
-    for run, profile in zip(profiles.run.values, profiles.values, strict=True):
-        axes.plot(unwrapped[order], profile[order], **RUN_LINES[run], label=RUN_LABELS[run])
-    reached = unwrapped[total >= 0.002 * total.max()]
-    low, high = max(reached.min() - 10, middle - 180), min(reached.max() + 10, middle + 180)
-    step = next(step for step in (10, 30, 45, 90) if (high - low) / step < 7)
-    ticks = range(math.ceil(low / step) * step, math.floor(high) + 1, step)
-    axes.set_xticks(ticks, [str(tick % 360) for tick in ticks])
-    axes.set(xlim=(low, high), ylabel=f"concentration ({scale.unit})")
-    axes.set_xlabel(wording.label("bearing", "bearing from the source"))
-    highest = float(profiles.max()) or 1.0
-    decades(axes.yaxis, highest / 1000, 1.3 * highest)  # the standard run can be tens of times the others
-    return with_legend(figure)
+def draw_highest_hour(dispersion: xr.Dataset, highest: HighestHour, scale: Scale, simulated: bool) -> Figure:
+    """The replay's map of that hour, out to the place of the highest value and to all receptors."""
+    side, start = COLUMN - 1.7, highest.start
+    figure = sheet(COLUMN, side + 1.0, simulated)
+    when = f"{start.astype('datetime64[D]')}, hour from {wording.clock(start)}"
+    figure.text(*at(figure, 0.06, 0.06), f"Replay, {when}", va="top", weight="bold", size=9)
+    axes = panel(figure, 0.72, 0.45, side, side)
+    field = dispersion.hourly_concentration.sel(run="replay", hour=start).transpose("north", "east").values
+    edges = _edges(dispersion)
+    axes.imshow(scale.colours(field), origin="lower", extent=edges, aspect="auto", interpolation="none")
+    _mark_places(axes, dispersion, 0, clipped=True)
+    source = complex(*(dispersion[f"source_{axis}"].values[highest.source] for axis in _MAP_AXES.values()))
+    peak = source + highest.distance * np.exp(1j * np.radians(90 - highest.bearing))
+    axes.plot(
+        peak.real, peak.imag, "o", markersize=10, fillstyle="none", color=VERMILION, markeredgewidth=1.6
+    )
+    places = np.array([peak, *(place for place, _ in _named_places(dispersion))]) - source
+    reach = min(1.3 * np.abs([places.real, places.imag]).max(), (edges[1] - edges[0]) / 2)
+    reach = max(reach, 1.15 * highest.distance)
+    axes.set(xlim=(source.real - reach, source.real + reach), ylim=(source.imag - reach, source.imag + reach))
+    axes.set(**{f"{x}label": wording.label(name, f"{name} of the tower") for x, name in _MAP_AXES.items()})
+    axes.locator_params(nbins=5)
+    axes.spines[:].set_visible(True)
+    _name_places(axes, dispersion, 2 * reach / side)
+    _colour_bar(figure, 0.45, side, scale, "hourly")
+    return figure
 
 
 def draw_spread(dispersion: xr.Dataset, windows: np.ndarray, simulated: bool) -> Figure:
@@ -201,17 +212,21 @@ def _edges(dispersion: xr.Dataset) -> tuple[float, float, float, float]:
     return east[0] - half, east[-1] + half, north[0] - half, north[-1] + half
 
 
-def _mark_places(axes: Axes, dispersion: xr.Dataset, shift: float) -> None:
-    """The frame of the map that is drawn `shift` metres further east, and what lies within it."""
+def _mark_places(axes: Axes, dispersion: xr.Dataset, shift: float, clipped: bool = False) -> None:
+    """The frame of the map that is drawn `shift` metres further east, and what lies within it.
+
+    With `clipped`, the axes may show only a part of the map.
+    """
     west, east, south, north = _edges(dispersion)
     frame = Rectangle(
         (west + shift, south), east - west, north - south, fill=False, color=MUTED, linewidth=0.8
     )
-    axes.add_artist(frame).set_clip_on(False)
+    axes.add_artist(frame).set_clip_on(clipped)
+    outline = axes.patch if clipped else frame
     centre = dispersion.source_east.values[0] + shift, dispersion.source_north.values[0]
     for radius in dispersion.arc.values:
         ring = Circle(centre, radius, fill=False, color=MUTED, linewidth=0.5, linestyle=(0, (4, 3)))
-        axes.add_artist(ring).set_clip_path(frame)
+        axes.add_artist(ring).set_clip_path(outline)
     extents = ("east", "north", "length", "width", "bearing")
     for x, y, length, width, bearing in zip(
         *(dispersion[f"source_{key}"].values for key in extents), strict=True
@@ -221,7 +236,7 @@ def _mark_places(axes: Axes, dispersion: xr.Dataset, shift: float) -> None:
             box = Rectangle(
                 corner, width, length, angle=-bearing, rotation_point="center", fill=False, lw=0.8
             )
-            axes.add_artist(box).set_clip_path(frame)
+            axes.add_artist(box).set_clip_path(outline)
     outlined: dict = {"linestyle": "", "color": "white", "markeredgecolor": INK, "markeredgewidth": 0.7}
     for kind, marker, size in (("source", "*", 8), ("receptor", "s", 3)):
         if kind in dispersion.dims:
@@ -230,9 +245,45 @@ def _mark_places(axes: Axes, dispersion: xr.Dataset, shift: float) -> None:
             axes.plot(x[within] + shift, y[within], marker=marker, markersize=size, **outlined)
 
 
+def _named_places(dispersion: xr.Dataset) -> list[tuple[complex, str]]:
+    """Each source and receptor as east + i north (m). Those at one spot share a label."""
+    names: dict[complex, list[str]] = {}
+    for kind, key in (("source", "source_name"), ("receptor", "receptor")):
+        if kind in dispersion.dims:
+            places = dispersion[f"{kind}_east"].values + 1j * dispersion[f"{kind}_north"].values
+            for place, name in zip(places.tolist(), dispersion[key].values, strict=True):
+                names.setdefault(place, []).append(str(name))
+    return [(place, textwrap.shorten(", ".join(own), 24, placeholder="…")) for place, own in names.items()]
+
+
+def _name_places(axes: Axes, dispersion: xr.Dataset, metres_per_inch: float) -> None:
+    """Each name goes to a side of its marker where it hides nothing. With no such side it is left out."""
+    (west, east), (south, north) = np.array([axes.get_xlim(), axes.get_ylim()]) / metres_per_inch
+    east = min(east, west + north - south)
+    named = [(place / metres_per_inch, name) for place, name in _named_places(dispersion)]
+    taken = [Bbox.from_bounds(place.real - 0.02, place.imag - 0.02, 0.04, 0.04) for place, _ in named]
+    backing = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.4}
+    for place, name in named:
+        width, height = 0.062 * len(name) + 0.03, 0.12  # inches
+        for side in (1j, -1j, 1, -1):
+            middle = place + complex(side.real * (width / 2 + 0.06), side.imag * (height / 2 + 0.05))
+            box = Bbox.from_bounds(middle.real - width / 2, middle.imag - height / 2, width, height)
+            if (
+                west < box.x0
+                and box.x1 < east
+                and south < box.y0
+                and box.y1 < north
+                and not box.count_overlaps(taken)
+            ):
+                taken.append(box)
+                middle *= metres_per_inch
+                axes.text(middle.real, middle.imag, name, ha="center", va="center", size=8, bbox=backing)
+                break
+
+
 def _colour_bar(figure: Figure, top: float, height: float, scale: Scale, whose: str) -> None:
     """At the figure's right edge. Plain text costs much less than an axis with ticks."""
-    axes = panel(figure, PAGE - 0.9, top, 0.12, height)
+    axes = panel(figure, figure.get_figwidth() - 0.9, top, 0.12, height)
     shades = np.logspace(scale.low + 1e-6, scale.high, 128)[:, None] / scale.factor
     extent = (0, 1, scale.low, scale.high)
     axes.imshow(scale.colours(shades), origin="lower", extent=extent, aspect="auto", interpolation="none")

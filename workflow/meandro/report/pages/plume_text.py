@@ -15,6 +15,8 @@ from meandro.report import wording
 from meandro.report.figures import plumes
 from meandro.report.figures.gallery import Gallery, Picture
 from meandro.report.figures.plumes import RUN_LABELS, Scale
+from meandro.report.highest_hour import HighestHour, highest_hours
+from meandro.report.pages.night_answers import Answer
 from meandro.report.pages.night_verdict import Remark
 from meandro.report.pages.receptors import Receptors, describe_night_receptors
 from meandro.report.states import CALM, CONFIRMED, classify
@@ -41,12 +43,14 @@ class Setup:
 class Plume:
     """The figures, tables and sentences of the page's section on dispersion."""
 
+    answer: Answer
+    highest: Picture | None
+    places: Rows  # each one's highest hour
     remarks: tuple[Remark, ...]
     setup: Setup
     span: str  # night or day
     maps: Picture
     hourly_maps: Picture
-    arc: Picture
     spread: Picture | None
     spread_of: str
     arc_maxima: Rows
@@ -66,13 +70,18 @@ def describe_plume(dispersion: xr.Dataset, fits: xr.Dataset, gallery: Gallery, s
         place = {"receptor": index}
         hourly[f"Receptor “{name}”"] = _hourly(dispersion, "receptor_concentration", place, scale, span)
     spread = plumes.draw_spread(dispersion, windows, simulated) if windows.size else None
+    places = highest_hours(dispersion)
+    top = max((each for each in places if each.value > 0), key=lambda each: each.value, default=None)
+    highest = plumes.draw_highest_hour(dispersion, top, scale, simulated) if top else None
     return Plume(
+        answer=_answer(dispersion, places, top, scale),
+        highest=gallery.add("highest_hour", highest) if highest else None,
+        places={each.place.removeprefix("the "): _highest_cells(each, scale) for each in places},
         remarks=_remarks(dispersion, span, any_episode=bool((states == CONFIRMED).any())),
         setup=describe_setup(dispersion, scale),
         span=span,
         maps=gallery.add("plumes", plumes.draw_maps(dispersion, scale, f"{span}'s", simulated)),
         hourly_maps=gallery.add("plumes_hourly", plumes.draw_hourly_maps(dispersion, scale, simulated)),
-        arc=gallery.add("arc", plumes.draw_arc(dispersion, scale, span, simulated)),
         spread=gallery.add("spread", spread) if spread else None,
         spread_of=("the median of the " if windows.size > 1 else "from the ")
         + f"{wording.count(windows.size, noun)} {kind}",
@@ -95,6 +104,45 @@ def describe_setup(dispersion: xr.Dataset, scale: Scale) -> Setup:
     )
 
 
+def _answer(
+    dispersion: xr.Dataset, places: list[HighestHour], top: HighestHour | None, scale: Scale
+) -> Answer:
+    which = (
+        "This is the replay, in which the measured wind carries the plume. Read that run for an hourly peak. "
+        "It is a model, and assumes that the wind at the tower blows over the whole map."
+    )
+    emitted = f"The emission comes from {_sources(dispersion)}."
+    if not places:
+        return Answer.of("No hour was simulated for long enough to be ranked.", emitted)
+    if not top:
+        return Answer.of("The plume reached no arc or receptor near the ground.", emitted)
+    source = (
+        "the source"
+        if dispersion.sizes["source"] == 1
+        else f"the source “{dispersion.source_name.values[top.source]}”"
+    )
+    distance = f"{top.distance:.0f}\u00a0m away " * bool(top.receptor)
+    return Answer.of(
+        f"The highest hour had {wording.number(top.value * scale.factor)}\u00a0{scale.unit}, "
+        f"from {wording.clock(top.start)} to {wording.clock(top.start + np.timedelta64(1, 'h'))}. "
+        f"That was {'at' if top.receptor else 'on'} {top.place}, {distance}at a bearing of {_bearing(top)} "
+        f"from {source}.",
+        which,
+        emitted,
+    )
+
+
+def _bearing(highest: HighestHour) -> str:
+    return wording.degrees(np.round(highest.bearing) % 360)
+
+
+def _highest_cells(highest: HighestHour, scale: Scale) -> list[str]:
+    if not highest.value > 0:
+        return ["0", wording.MISSING, wording.MISSING]
+    value = wording.with_error(highest.value * scale.factor, highest.error * scale.factor)
+    return [value, wording.clock(highest.start), _bearing(highest)]
+
+
 def _remarks(dispersion: xr.Dataset, span: str, any_episode: bool) -> tuple[Remark, ...]:
     """The oscillation can lower the peak near the source and raise it further off, so each arc is named."""
     peaks, errors = (
@@ -111,11 +159,11 @@ def _remarks(dispersion: xr.Dataset, span: str, any_episode: bool) -> tuple[Rema
         where = f"{dispersion.arc.values[arc]:g}\u00a0m"
         changes.setdefault(change if distinct else _UNCHANGED, []).append(where)
     effect = "; ".join(f"{change} at {wording.listing(arcs)}" for change, arcs in changes.items())
-    effect = f"With the fitted oscillation, the {span}'s peak concentration is {effect}."
+    effect = f"With the fitted oscillation, the peak of the {span}'s mean is {effect}."
     if not any_episode and set(changes) != {_UNCHANGED}:
         effect += " No episode was found, so the fits may follow noise."
     return (
-        Remark("The plume", effect),
+        Remark("The oscillation", effect),
         _against_replay(dispersion),
         Remark(
             "Standard profiles",

@@ -78,18 +78,20 @@ def tower_verdict(outcomes: Sequence[LevelOutcome], together: str, noun: str) ->
         if math.isnan(each.p_value)
     ]
     remarks = (
-        Remark("The search for a period", _how_sure(searched) if searched else ""),
+        Remark("The search for a period", how_sure(outcomes)),
         Remark("Swinging together", together),
         Remark("Not searched", "\n".join(missed)),
     )
     if not working and not searched:
         return Verdict.of(["No verdict: no level has a usable window."], remarks)
     calm = any(each.tally.calm for each in working)
-    period = _period(outcomes, searched, "It" if calm else "The wind") if searched or calm else ""
-    return Verdict.of([_wandering(outcomes, working, noun), period], remarks)
+    period = period_at_levels(outcomes, "It" if calm else "The wind") if searched or calm else ""
+    return Verdict.of([wandering_at_levels(outcomes, noun), period], remarks)
 
 
-def _wandering(outcomes: Sequence[LevelOutcome], working: Sequence[LevelOutcome], noun: str) -> str:
+def wandering_at_levels(outcomes: Sequence[LevelOutcome], noun: str) -> str:
+    """Where the wind wandered, and how widely."""
+    working = [each for each in outcomes if each.tally.usable]
     if wandered := [each for each in working if each.tally.wandered]:
         ranges = wording.degrees(*(each.direction_range for each in wandered))
         return f"The wind wandered at {_where(wandered, outcomes)}, over {ranges}."
@@ -98,7 +100,9 @@ def _wandering(outcomes: Sequence[LevelOutcome], working: Sequence[LevelOutcome]
     return f"No level had a {'calm' if working else 'usable'} {noun}."
 
 
-def _period(outcomes: Sequence[LevelOutcome], searched: Sequence[LevelOutcome], subject: str) -> str:
+def period_at_levels(outcomes: Sequence[LevelOutcome], subject: str) -> str:
+    """Where the wind, which the sentence calls `subject`, kept a period."""
+    searched = [each for each in outcomes if not math.isnan(each.p_value)]
     if not searched:
         return "No level could be searched for a period."
     if found := [each for each in searched if each.meandered]:
@@ -119,7 +123,10 @@ def _where(some: Sequence[LevelOutcome], outcomes: Sequence[LevelOutcome]) -> st
     return f"{len(some)} of the {len(outcomes)} levels"
 
 
-def _how_sure(searched: Sequence[LevelOutcome]) -> str:
+def how_sure(outcomes: Sequence[LevelOutcome]) -> str:
+    """The best p-value of the levels searched, if any was."""
+    if not (searched := [each for each in outcomes if not math.isnan(each.p_value)]):
+        return ""
     best = wording.a_p_value(min(each.p_value for each in searched))
     text = f"Allowing for the {wording.count(len(searched), 'level')} tried, the best has {best}."
     if doubtful := [each.level.label for each in searched if each.episodes and not each.meandered]:

@@ -1,6 +1,7 @@
 """What the night's page says of each window: its place in the strip, its statistics and its fits."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -12,13 +13,13 @@ from meandro.models import MODELS
 from meandro.report import wording
 from meandro.report.figures.windows import Curves
 from meandro.report.levels import limitation
+from meandro.report.pages.night_cautions import why_rejected
 from meandro.report.pages.sketches import Sketch, window_sketches
 from meandro.report.states import (
     CALM,
     STATES,
     WIND,
     State,
-    by_evidence,
     classify,
     classify_direction,
     recorded,
@@ -88,12 +89,14 @@ class Statistic:
 
 @dataclass(frozen=True)
 class WindowCard:
-    """One window, as text. `unused` says why it has no fits, and is empty for a usable window."""
+    """One window, as text. `unused` says why it has no numbers, and is empty for a usable window."""
 
     anchor: str
     span: str
     hour: str  # above the strip; only for a window that is the first to start in its hour
     unused: str
+    missed_limit: str
+    has_data: bool
     speed: str
     direction: State
     direction_range: str
@@ -103,14 +106,12 @@ class WindowCard:
     fast: dict[str, Statistic]  # only of a calm window
     cautions: list[str]
     components: dict[str, ComponentCard]
-    featured: bool  # unfolded from the start
 
 
 def window_cards(fits: xr.Dataset, curves: Curves, anchor: str) -> list[WindowCard]:
     """A card for each window. `anchor` is the level's."""
     states, directions, cards = classify(fits), classify_direction(fits), []
-    fitted, with_data = np.flatnonzero(curves.fitted.any(axis=1)), recorded(fits)
-    featured = next((window for window in by_evidence(fits) if window in fitted), None)
+    with_data, usable = recorded(fits), fits.status.values == "ok"
     order = ("window", "component", "model")
     arrays = {
         str(name): variable.transpose(*order, missing_dims="ignore").values
@@ -119,23 +120,26 @@ def window_cards(fits: xr.Dataset, curves: Curves, anchor: str) -> list[WindowCa
     }
     components, models = (list(map(str, fits[name].values)) for name in order[1:])
     hours, columns, limited = _hour_labels(arrays["start"]), fit_columns(fits), bool(limitation(fits))
+    anchors = _anchors(arrays["start"])
     for window in range(fits.sizes["window"]):
         row = {name: values[window] for name, values in arrays.items()}
         start = wording.clock(row["start"])
         cards.append(
             WindowCard(
-                anchor=f"{anchor}window-{window + 1}",
+                anchor=anchor + anchors[window],
                 span=f"{start}–{wording.clock(row['end'])}",
                 hour=hours[window],
                 unused=_why_unused(str(row["status"]), with_data[window]),
-                speed=wording.MISSING if math.isnan(row["wind_speed"]) else f"{row['wind_speed']:.1f}",
+                missed_limit="" if usable[window] else why_rejected(fits, [window]),
+                has_data=with_data[window],
+                speed=f"{row['wind_speed']:.1f}" if usable[window] else wording.MISSING,
                 direction=STATES[directions[window]],
                 direction_range=wording.degrees(row["direction_range"]),
                 states={name: STATES[state] for name, state in zip(WIND, states[window], strict=True)},
-                statistics=_statistics(row, _WHOLE),
-                slow=_statistics(row, _SLOW),
+                statistics=_statistics(row, _WHOLE if usable[window] else ()),
+                slow=_statistics(row, _SLOW if usable[window] else ()),
                 fast=_statistics(row, _FAST if directions[window] >= CALM else ()),
-                cautions=_window_cautions(row, limited),
+                cautions=_window_cautions(row, limited) if usable[window] else [],
                 components={
                     name: _component_card(
                         name,
@@ -147,7 +151,6 @@ def window_cards(fits: xr.Dataset, curves: Curves, anchor: str) -> list[WindowCa
                     for column, name in enumerate(components)
                     if curves.fitted[window, column]
                 },
-                featured=window == featured,
             )
         )
     return cards
@@ -159,25 +162,24 @@ def fit_columns(fits: xr.Dataset) -> tuple[str, ...]:
 
 
 def strip_rows(cards: list[WindowCard]) -> list[list[WindowCard]]:
-    """The windows in rows of equal length, each short enough for a phone."""
+    """The windows from the first to the last with data, in rows that are short enough for a phone."""
+    filled = [place for place, card in enumerate(cards) if card.has_data]
+    cards = cards[filled[0] : filled[-1] + 1] if filled else []
     length = len(cards) if len(cards) <= _MOST_IN_A_ROW + 1 else _MOST_IN_A_ROW
     return [cards[first : first + length] for first in range(0, len(cards), length or 1)]
 
 
-def unused_spans(fits: xr.Dataset) -> dict[str, str]:
-    """For each reason why windows were not used, their times."""
-    reasons = np.array(list(map(_why_unused, fits.status.values, recorded(fits))))
-    return {
-        str(reason): wording.listing(
-            wording.spans(*(fits[end].values[reasons == reason] for end in ("start", "end")))
-        )
-        for reason in dict.fromkeys(reasons)
-        if reason
-    }
-
-
 def _why_unused(status: str, with_data: bool) -> str:
     return "" if status == "ok" else f"rejected: {status}" if with_data else "no data"
+
+
+def _anchors(starts: np.ndarray) -> list[str]:
+    """As in 20010122T2100, to which the campaign's calendar links. Later ones of that minute add seconds."""
+    is_first = np.append(True, np.diff(starts.astype("datetime64[m]")).astype(bool))
+    return [
+        re.sub("[-:]", "", np.datetime_as_string(start, "m" if first else "s"))
+        for start, first in zip(starts, is_first, strict=False)
+    ]
 
 
 def _hour_labels(starts: np.ndarray) -> list[str]:
@@ -211,8 +213,6 @@ def _with_unit(name: str, value: float) -> str:
 def _window_cautions(row: Mapping, limited: bool) -> list[str]:
     """What a `limited` record lacks is said once on the page, and not in each window."""
     subjects = {"flags": "Wind", "temperature_flags": "Temperature", "inertial_flags": "Inertial-range ε"}
-    if row["coverage"] == 0:
-        return []
     found = {name: _phrases(name, row[name]) for name in subjects}
     if math.isnan(row["mean_ts"]):
         found["temperature_flags"] = "" if limited else "missing, so there is no heat flux or stability"
