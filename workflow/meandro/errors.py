@@ -4,7 +4,18 @@ import errno
 
 
 class MeandroError(ValueError):
-    """Bad input. The message names the file, the line or key, the cause and the cure."""
+    """The error that meandro raises for bad input. It is a ValueError.
+
+    Its message names the cause and how to correct it. Where they apply, it names the file, line or key too.
+
+    Examples
+    --------
+    >>> try:
+    ...     meandro.FAF(m=-1, T_L=100)
+    ... except meandro.MeandroError as error:
+    ...     print(error)
+    m must be finite and zero or more, not -1.
+    """
 
 
 def describe_os_error(error: OSError) -> str:

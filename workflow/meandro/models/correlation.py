@@ -116,7 +116,27 @@ class CorrelationModel(ABC):
 
 @dataclass(frozen=True)
 class FAF(CorrelationModel):
-    """Frenkiel's autocorrelation function, R = e^(−pτ) cos qτ."""
+    """Frenkiel's autocorrelation function, R = e^(−pτ) cos qτ.
+
+    Parameters
+    ----------
+    m
+        The loop parameter q/p, which is 0 or more. At 0 there is no oscillation.
+    T_L
+        The integral time scale (s). The decay rate is p = 1/((1 + m²) T_L).
+
+    Returns
+    -------
+    FAF
+        The model. It has the numbers `p`, `q`, `period` and `integral_time`, and the methods `acf`,
+        `spectrum`, `displacement_variance` and `dissipation`.
+
+    Examples
+    --------
+    >>> model = meandro.FAF(m=1, T_L=100)
+    >>> model.p, round(model.period)
+    (0.005, 1257)
+    """
 
     name = "faf"
     label = "FAF"
@@ -143,7 +163,26 @@ class FAF(CorrelationModel):
 
 @dataclass(frozen=True)
 class NAF(CorrelationModel):
-    """Szinvelski's new autocorrelation function, R = cos qτ / (1+pτ)²."""
+    """The new autocorrelation function, R = cos qτ / (1+pτ)² (Moor et al. 2015; Szinvelski et al.).
+
+    Parameters
+    ----------
+    m
+        The loop parameter q/p, which is 0 or more. At 0 there is no oscillation.
+    T_L
+        The time scale (s) that sets p = 1/((1 + m²) T_L). It equals the integral time only at m = 0.
+
+    Returns
+    -------
+    NAF
+        The model. It has the numbers `p`, `q`, `period` and `integral_time`, and the methods `acf`,
+        `spectrum`, `displacement_variance` and `dissipation`.
+
+    Examples
+    --------
+    >>> round(meandro.NAF(m=1, T_L=100).integral_time)
+    76
+    """
 
     name = "naf"
     label = "NAF"
@@ -170,7 +209,24 @@ class NAF(CorrelationModel):
 
 @dataclass(frozen=True)
 class Exponential(FAF):
-    """Taylor's R = e^(−τ/T_L): the FAF at m = 0."""
+    """Taylor's autocorrelation function, R = e^(−τ/T_L). It is the FAF with m = 0.
+
+    Parameters
+    ----------
+    T_L
+        The integral time scale (s).
+
+    Returns
+    -------
+    Exponential
+        The model. It has the numbers `p`, `q`, `period` and `integral_time`, and the methods `acf`,
+        `spectrum`, `displacement_variance` and `dissipation`.
+
+    Examples
+    --------
+    >>> meandro.Exponential(T_L=100).acf([0, 100]).round(3).tolist()
+    [1.0, 0.368]
+    """
 
     m: float = field(default=0.0, init=False, repr=False)
     name = label = "exponential"
@@ -179,7 +235,24 @@ class Exponential(FAF):
 
 @dataclass(frozen=True)
 class PhillipsPanofsky(NAF):
-    """Phillips and Panofsky's R = (1+τ/T_L)^−2: the NAF at m = 0."""
+    """Phillips and Panofsky's autocorrelation function, R = (1+τ/T_L)^−2. It is the NAF with m = 0.
+
+    Parameters
+    ----------
+    T_L
+        The integral time scale (s).
+
+    Returns
+    -------
+    PhillipsPanofsky
+        The model. It has the numbers `p`, `q`, `period` and `integral_time`, and the methods `acf`,
+        `spectrum`, `displacement_variance` and `dissipation`.
+
+    Examples
+    --------
+    >>> meandro.PhillipsPanofsky(T_L=100).acf([0, 100]).tolist()
+    [1.0, 0.25]
+    """
 
     m: float = field(default=0.0, init=False, repr=False)
     name = "phillips_panofsky"

@@ -43,9 +43,27 @@ class Verdicts(tuple[Verdict, ...]):
 
 
 def check_criteria(model: CorrelationModel | Callable[[Any], Any]) -> Verdicts:
-    """Check a model, or any function R(τ) of a lag τ ≥ 0 in seconds; it need not accept arrays.
+    """Check an autocorrelation function against the four criteria of Manomaiphiboon and Russell (2003).
 
-    Only values of R are used, also for the built-in models.
+    The checks are numerical. They use only values of R, even for the built-in models.
+
+    Parameters
+    ----------
+    model
+        A model such as `FAF(m=2.7, T_L=100)`, or any function R(τ) of a lag τ ≥ 0 (s). The function need not
+        accept arrays.
+
+    Returns
+    -------
+    Verdicts
+        Four verdicts, which print as a table. Each has a `name` from "I" to "IV", what the criterion `asks`,
+        whether the function `passed`, and the `evidence`.
+
+    Examples
+    --------
+    >>> verdicts = meandro.check_criteria(meandro.FAF(m=2.7, T_L=100))
+    >>> [verdict.name for verdict in verdicts if not verdict.passed]
+    ['II']
     """
     function = model.acf if isinstance(model, CorrelationModel) else model
     if not callable(function) or isinstance(function, type):

@@ -57,21 +57,36 @@ def analyse(
 ) -> Analysis:
     """Measure and fit every window, and search each night for periodic episodes.
 
-    `data` is a raw file, a folder or a list of them; a Dataset from `read`; or a DataFrame over time with
-    u and v, or speed and direction, and perhaps w and ts. Its names and units are read as a file's are.
+    A night runs from sunset to sunrise if the place and the clock are known. Windows by day are then fitted
+    too, but they count in no night, episode or campaign. Otherwise a night runs from noon to noon.
 
-    The options are the flags of `meandro fit`: window, step, detrend, split, rotation, despike, height,
-    displacement_height, latitude, longitude, utc_offset, timezone, azimuth, north_offset, low_wind,
-    wandering_limit, C0, beta, temperature, and those of `read`. For several levels give lists, as in
-    sonic=["2m", "4m"], height=[2, 4]. For gases give scalars={"co2": "LI7500_CO2"}, or a list of columns.
+    Parameters
+    ----------
+    data
+        A raw file, a folder, a list of them, or a Dataset from `read`. It may also be a DataFrame with times
+        as its index. That needs the columns u and v, or speed and direction, and may have w and ts.
+    config
+        A project's folder, its config file, or a dict with that file's sections. It supplies the settings,
+        the nights and the levels. It also supplies the data, if you give none.
+    curves
+        If false, each window's series and curves are not kept, so a long campaign needs little memory.
+    **options
+        The flags of `meandro fit`, which take precedence over `config`. They are window, step, detrend,
+        split, rotation, despike, height, displacement_height, latitude, longitude, utc_offset, timezone,
+        azimuth, north_offset, low_wind, wandering_limit, C0, beta, temperature, and the options of `read`.
+        For several levels give lists, as in sonic=["2m", "4m"], height=[2, 4].
 
-    A night runs from sunset to sunrise if the place and the clock are known, and else from noon to noon.
-    Windows by day are then fitted too, but count in no night, episode or campaign.
+    Returns
+    -------
+    Analysis
+        It has a project's tables as DataFrames, such as `windows`, `fits`, `nights` and `episodes`. It also
+        has `curves` and `figures`. Read its `assumed`, `warnings` and `unreadable` before you use a number.
 
-    `config` is a project's folder, its config file, or a dict with that file's sections. It gives all
-    settings, the nights, the levels and their history, and the data if none is given. The options win.
-
-    With `curves=False` only the tables are kept, and a long campaign needs little memory.
+    Examples
+    --------
+    >>> result = meandro.analyse("demo/data/TOA5_simulated_2001-01-22_2100.dat", height=9, window="30min")
+    >>> result.windows.status.tolist()
+    ['ok', 'ok']
     """
     result = analyse_inputs(checked_inputs(data, config, options), curves=curves)
     for message in (*result.unreadable, *result.warnings):

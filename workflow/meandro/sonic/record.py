@@ -32,13 +32,33 @@ def read(
     timezone: str | None = None,
     **options: Any,
 ) -> xr.Dataset:
-    """Read a file, several files or a folder into u, v, w (m/s) and ts (K) over a regular `time`.
+    """Read raw files into one record with a regular time axis.
 
-    Gaps are NaN. The options are the fields of `ReadOptions`, such as columns, rate and name_time.
-    `scalars={"co2": "LI7500_CO2"}`, or a list of columns, adds gases in the file's own unit.
-    Stamps that name their zone are brought to `utc_offset` (hours); those of a logger that follows the summer
-    time of a `timezone` are brought to its standard time.
-    Faults are reported as warnings, and all that was dropped or assumed is in the attribute `reading`.
+    The wind stays on the sonic's own axes, and it is not screened. Faults in the files cause warnings.
+
+    Parameters
+    ----------
+    path_or_paths
+        A raw file, a folder of raw files, or a list of them.
+    utc_offset
+        The hours by which the record's clock is ahead of UTC. Times that name their zone are converted to it.
+    timezone
+        The zone of a logger that follows summer time, as in "Europe/Rome". Times become its standard time.
+    **options
+        Any key of the config's `data` section but `path` and `pattern`, such as `columns`, `rate`,
+        `name_time` or `sonic`. `scalars={"co2": "LI7500_CO2"}`, or a list of columns, reads gases too.
+
+    Returns
+    -------
+    xarray.Dataset
+        u, v and w (m/s), ts (K) and any gases in the file's own unit, over `time`. Gaps are NaN. The
+        attribute `rate_hz` is the sampling rate, and `reading` lists all that was dropped or assumed.
+
+    Examples
+    --------
+    >>> record = meandro.read("demo/data/TOA5_simulated_2001-01-22_2100.dat")
+    >>> record.attrs["rate_hz"], record.sizes["time"]
+    (10.0, 36000)
     """
     settings = validate(ReadOptions, options, "meandro.read")
     given = [path_or_paths] if isinstance(path_or_paths, str | os.PathLike) else list(path_or_paths)

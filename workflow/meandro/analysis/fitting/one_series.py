@@ -47,11 +47,37 @@ class Fit(Significance):
 def fit(
     values: ArrayLike, dt: float | None = None, model: str = "faf", *, C0: float = 4.0, beta: float = 1.0
 ) -> Fit:
-    """Fit a model to the autocorrelation of a series sampled every `dt` seconds, with NaN in its gaps.
+    """Fit a model to the autocorrelation of one window.
 
-    The series is one window, already screened and rotated. As in the pipeline, faster samples are
-    averaged to 1 Hz, lags run to half the window, and ε uses the variance at the full rate.
-    `dt` may be left out if the series carries its times, or is at 1 Hz.
+    As in a project, samples faster than 1 Hz are averaged to 1 Hz, and the lags run to half the window.
+    ε uses the variance at the full rate.
+
+    Parameters
+    ----------
+    values
+        One wind component (m/s), with NaN in the gaps. It must already be screened and rotated.
+    dt
+        The time between samples (s). By default it comes from the series' own times, or else is 1 s.
+    model
+        "faf", "naf", "exponential" or "phillips_panofsky".
+    C0
+        Kolmogorov's Lagrangian constant. It affects only ε.
+    beta
+        The ratio of Lagrangian to Eulerian time scales. It affects only ε.
+
+    Returns
+    -------
+    Fit
+        Its fields are named as in fits.csv, such as `m`, `T_L` (s), `period` (s) and `epsilon` (m²/s³).
+        Only the FAF has a `p_value` and intervals. `acf` is the measured curve, and `fitted` is the model.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> noise = np.random.default_rng(1).normal(scale=0.1, size=3600)
+    >>> v = 0.3 * np.sin(2 * np.pi * np.arange(3600) / 600) + noise
+    >>> round(meandro.fit(v, dt=1).period / 60)  # minutes
+    10
     """
     name = str(model).lower()
     if name not in MODELS:

@@ -11,11 +11,30 @@ from meandro.results.netcdf import describe
 
 
 def autocorrelation(values: ArrayLike, dt: float | None = None, max_lag: float | None = None) -> xr.DataArray:
-    """The autocorrelation of a series sampled every `dt` seconds, with NaN in its gaps, over `lag` (s).
+    """Compute the autocorrelation of a series that may have gaps.
 
-    This is the ordinary estimator, which divides by N. With gaps, each lag k is the mean over its valid
-    pairs times (1 − k/N), and NaN if it has none. Lags run to half the series, or to `max_lag` seconds.
-    `dt` may be left out if the series carries its times, or is at 1 Hz.
+    This is the ordinary estimator, which divides by N. With gaps, lag k is the mean over its valid pairs,
+    times (1 − k/N).
+
+    Parameters
+    ----------
+    values
+        The series, with NaN in the gaps. Do not drop the gaps, because that shifts later samples in time.
+    dt
+        The time between samples (s). By default it comes from the series' own times, or else is 1 s.
+    max_lag
+        The longest lag (s). By default it is half the length of the series.
+
+    Returns
+    -------
+    xarray.DataArray
+        The autocorrelation over the coordinate `lag` (s). It is NaN at a lag that has no valid pair.
+
+    Examples
+    --------
+    >>> acf = meandro.autocorrelation([1, -1, 1, -1], dt=10)
+    >>> acf.lag.values.tolist(), acf.values.round(2).tolist()
+    ([0.0, 10.0, 20.0], [1.0, -0.75, 0.5])
     """
     series, dt = checked_series(values, dt, fewest=2)
     last = series.size // 2

@@ -19,10 +19,33 @@ def find_episodes(
 ) -> Episodes:
     """Search the horizontal wind for periodic episodes, with periods from 150 s to two hours.
 
-    u and v lie along any two fixed axes at right angles, are sampled every `dt` seconds, and have NaN in
-    their gaps. All that is given is searched, so set windy hours to NaN. With the temperature `ts`,
-    each episode says whether that swings too. `dt` may be left out if u carries its times, or is at 1 Hz.
-    If the series have no mean wind to speak of, an episode's `components` name the given u and v.
+    The whole series is searched, so set its windy times to NaN first.
+
+    Parameters
+    ----------
+    u, v
+        The wind (m/s) along any two fixed axes at right angles, with NaN in the gaps.
+    dt
+        The time between samples (s). By default it comes from the series' own times, or else is 1 s.
+    ts
+        The temperature at the same times. With it, each episode says whether the temperature oscillates too.
+
+    Returns
+    -------
+    Episodes
+        Its `p_value` is for the whole series, and `meandered` is true if that is below 0.05. Each of its
+        `episodes` has `start` and `end` (s from the series' start), `period` (s), `share` of the variance,
+        `p_value` and `components`. The components are along (u) and across (v) the mean wind. If the series
+        has almost no mean wind, they are the u and v that you gave.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> time = np.arange(0, 4 * 3600, 10)
+    >>> u, v = np.random.default_rng(1).normal(scale=0.02, size=(2, time.size)).cumsum(axis=1)
+    >>> night = meandro.find_episodes(u, v + np.sin(2 * np.pi * time / 900), dt=10)
+    >>> round(night.episodes[0].period / 60)  # minutes
+    15
     """
     return search_series(u, v, dt, ts).episodes()
 

@@ -56,13 +56,43 @@ def composite(
     beta: float = 1.0,
     detrend: str = "none",
 ) -> Composite:
-    """Fit `faf` or `naf` to the mean autocovariance of windows sampled every `dt` seconds, with NaN in gaps.
+    """Fit one FAF or NAF to the mean autocovariance of many windows, with 95 % intervals.
 
-    `series` is a list of windows, or an array with one in each row. They are screened and rotated, about
-    equally long, and do not overlap. Faster samples are averaged to 1 Hz. A window that is constant or more
-    than half missing is left out. `dt` may be left out if the series carry their times, or are at 1 Hz.
-    Each value is taken for the mean over its step. `detrend="linear"` takes a line off each window, and the
-    fit allows for that, so give the series with their trends.
+    Samples faster than 1 Hz are averaged to 1 Hz. Each value is taken to be the mean over its time step.
+    A window is left out if it is constant, or if more than half of it is missing.
+
+    Parameters
+    ----------
+    series
+        A list of windows of one wind component (m/s), or an array with a window in each row. Gaps are NaN.
+        The windows must be screened and rotated, be about equally long, and not overlap.
+    dt
+        The time between samples (s). By default it comes from the series' own times, or else is 1 s.
+    model
+        "faf" or "naf".
+    C0
+        Kolmogorov's Lagrangian constant. It affects only ε.
+    beta
+        The ratio of Lagrangian to Eulerian time scales. It affects only ε.
+    detrend
+        "linear" removes a straight line from each window, and the fit allows for that. Do not remove the
+        trends yourself. "none" removes only the mean.
+
+    Returns
+    -------
+    Composite
+        It has `m`, `T_L` (s) and `period` (s), each with an interval such as `m_low` to `m_high`. A value
+        that the data do not bound is NaN, and `status` says so. Use `sigma_model` (m/s) with m and T_L.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from scipy.signal import lfilter
+    >>> noise = np.random.default_rng(1).normal(scale=0.1, size=(24, 360))
+    >>> hours = lfilter([1], [1, -np.exp(-10 / 100)], noise)  # red noise with T_L = 100 s
+    >>> result = meandro.composite(hours, dt=10)
+    >>> bool(result.T_L_low < 100 < result.T_L_high)
+    True
     """
     name = str(model).lower()
     if name not in TABULATED:
