@@ -23,7 +23,7 @@ site:
   # Shown on every page and in the tables.
   name: Santarém km 77 (simulated)
 
-# The raw files. The keys after `pattern` are for files that do not say it themselves.
+# The raw files. The keys after `pattern` supply what the files do not state themselves.
 data:
   # The folder of raw files, absolute or relative to the project. It is only read.
   path: data
@@ -80,14 +80,14 @@ windows:
   # Length of a window (s, or with a unit: 30min, 1h). Under an hour, the negative lobe is often cut
   # off.
   length: 3600.0
-  # Time from one window's start to the next (s, or with a unit). Empty means the length; less makes
-  # windows overlap, down to 1/360 of the length.
+  # Time from one window's start to the next (s, or with a unit). By default it equals the length. A
+  # shorter step, down to 1/360 of the length, makes the windows overlap.
   step: null
   # What to remove from a window besides its mean: none or linear. Detrending removes slow swings
   # too, and makes a negative lobe of its own.
   detrend: none
   # Time scale between turbulence and slow motion (s, or with a unit). The slow wind is the means
-  # over this time, and turbulence is what they leave.
+  # over this time, and turbulence is the fluctuation about those means.
   split: 60.0
 
 # Which samples are removed, and which windows are flagged or rejected.
@@ -116,8 +116,8 @@ screening:
   # Samples in which u, v and w all repeat exactly for this long (s), and for 30 samples or more,
   # are removed as stuck.
   frozen_duration: 10.0
-  # In a 2-D record or one below 1 Hz, instead of the two above: u and v are stuck if both repeat
-  # exactly for this long (s), and for 10 samples or more. A wind of zero never is.
+  # The test for stuck values in a 2-D record or one below 1 Hz: u and v are stuck if both repeat
+  # exactly for this long (s), and for 10 samples or more. A wind of zero is never stuck.
   station_stuck_duration: 600.0
   # Reject a window if the wind is exactly zero, as below a cup's threshold, for a larger share of
   # it (0 to 1).
@@ -136,7 +136,7 @@ screening:
   # Flag a signal that rests for this long (s), and for 30 samples or more, at one value in the
   # outer tenths of its distribution.
   dropout_duration: 30.0
-  # Flag a signal whose standard deviation spans fewer steps of its resolution.
+  # Flag a signal whose standard deviation is less than this many steps of its resolution.
   min_resolution_steps: 2.0
   # Flag a signal with a larger |skewness|.
   max_skewness: 2.0
@@ -155,8 +155,8 @@ rotation:
   # yaw turns about the vertical only; double also pitches each window so that its mean w is zero;
   # planar tilts into one plane fitted to the whole campaign, then yaws.
   method: yaw
-  # Degrees clockwise from true north to the sonic's +v axis: 0 if u is east and v north. With
-  # neither this nor azimuth, the default of the sonic's make holds, or else 0.
+  # Degrees clockwise from true north to the sonic's +v axis: 0 if u is east and v north. If neither
+  # this nor azimuth is given, the sonic's make sets it, or else it is 0.
   north_offset: 0.0
   # Instead of north_offset: the bearing of the sonic's own north mark or boom, as its maker and
   # EddyPro define it (degrees clockwise from true north).
@@ -177,11 +177,11 @@ fit:
   temperature: false
   # Constant of the along-wind spectrum in the inertial range.
   kolmogorov_constant: 0.5
-  # The sonic's path (m). Eddies shorter than 2π paths are left out of the inertial range.
+  # The sonic's path length (m). The inertial range ends at eddies 2π times as long.
   path_length: 0.15
-  # Flag the inertial-range ε where σ_u/U is larger: Taylor's hypothesis fails.
+  # Flag the inertial-range ε where σ_u/U exceeds this limit of Taylor's hypothesis.
   max_intensity: 0.5
-  # Flag the inertial-range ε where the spectrum's slope is further from −5/3.
+  # Flag the inertial-range ε if the spectrum's slope is more than this from −5/3.
   slope_tolerance: 0.33
 
 # How a measured night drives the particle model.
@@ -201,8 +201,8 @@ dispersion:
   sources: [{east: 0.0, north: 0.0, height: 2.0, rate: 1.0}]
   # Places that get hourly and one-minute values.
   receptors: [{name: north, east: 0.0, north: 100.0, height: null, radius: 5.0}, {name: east, east: 100.0, north: 0.0, height: null, radius: 5.0}, {name: south, east: 0.0, north: -100.0, height: null, radius: 5.0}, {name: west, east: -100.0, north: 0.0, height: null, radius: 5.0}]
-  # Unit of what is emitted, such as OU. It is only a label: rates are in it per second, and
-  # concentrations in it per cubic metre.
+  # Unit of what is emitted, such as OU. It is only a label: rates are in this unit per second, and
+  # concentrations are in this unit per cubic metre.
   unit: g
   # A CSV file of the concentrations observed at the receptors, above the background.
   observations: null
@@ -236,7 +236,7 @@ report:
   figure_format: png
 
 # The sonics of a tower, as in [{name: low, height: 2, sonic: 2m}, {name: top, height: 30, path:
-# raw/top}]. Without any there is one, at `site.height`.
+# raw/top}]. If none is listed, there is one sonic, at `site.height`.
 # levels: []
 
 # When a sonic was turned or moved, as in [{from: 2019-10-04 12:00, north_offset: 20}].

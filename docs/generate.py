@@ -29,16 +29,19 @@ ROOT = Path(__file__).resolve().parents[1]
 MARK = "<!-- `make reference` writes this page from the code. -->"
 
 SETTINGS_HEAD = """\
-Every key of `config/config.yaml`. A key that is left out keeps its default, and an unknown key is an
+These are all the keys of `config/config.yaml`.
+A key that is left out keeps its default, and an unknown key is an
 error. `null` means not given. Durations are seconds, or a number with `s`, `min` or `h`. Editors can
 check a config against [config.schema.json](../config/config.schema.json).
 """
 VARIABLES_HEAD = """\
-Every name in the [results](results.md). Flags are bit masks, listed from the lowest bit up. In netCDF, the
-columns of all tables but `windows` and `fits` take their table's name, as in `episodes_period`.
+This page explains every name in the [results](results.md). Flags are bit masks, and their names are listed
+from the lowest bit up. In netCDF files, a column's name begins with that of its table, as in
+`episodes_period`. The tables `windows` and `fits` are the exceptions.
 
-A row explains its first name; the others are for another component, the NAF, or each hour. `_low` and `_high`
-end a range: an estimate's 95 % interval, with 0 or `inf` if open. `_error` is one standard error of sampling.
+Each row describes its first name. Any further names are the same quantity for another component, for the NAF,
+or for each hour. `_low` and `_high` are the ends of an estimate's 95 % interval, and an open end is 0 or
+`inf`. `_error` is one standard error of sampling.
 """
 
 

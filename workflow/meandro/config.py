@@ -118,7 +118,7 @@ class Folder(Settings):
 
 
 class Data(ReadOptions, Folder):
-    """The raw files. The keys after `pattern` are for files that do not say it themselves."""
+    """The raw files. The keys after `pattern` supply what the files do not state themselves."""
 
     def options(self) -> ReadOptions:
         """Only how the files are read."""
@@ -186,13 +186,17 @@ class Level(OneBearing):
     sonic: str | None = Field(None, description="Its label, in files that hold several sonics.")
     path: str | None = Field(None, description="Its own folder of raw files.")
     pattern: str | None = Field(None, description="The names of its own files.")
-    columns: str | None = Field(None, description="Its own `data.columns`.")
-    scalars: dict[str, str] | None = Field(None, description="Its own `data.scalars`; {} for none.")
+    columns: str | None = Field(None, description="This level's own `data.columns`.")
+    scalars: dict[str, str] | None = Field(None, description="This level's own `data.scalars`; {} for none.")
     scalar_lags: dict[str, Duration] | None = Field(
-        None, description="Its own `data.scalar_lags`. A level with its own scalars takes none from `data`."
+        None,
+        description="This level's own `data.scalar_lags`. "
+        "A level with its own scalars takes no lags from `data`.",
     )
-    north_offset: Angle | None = Field(None, description="Its own `rotation.north_offset` (degrees).")
-    azimuth: Angle | None = Field(None, description="Its own `rotation.azimuth` (degrees).")
+    north_offset: Angle | None = Field(
+        None, description="This level's own `rotation.north_offset` (degrees)."
+    )
+    azimuth: Angle | None = Field(None, description="This level's own `rotation.azimuth` (degrees).")
 
 
 class ReportSettings(Settings):
@@ -219,7 +223,7 @@ class Config(Settings):
     levels: tuple[Level, ...] = Field(
         (),
         description="The sonics of a tower, as in [{name: low, height: 2, sonic: 2m}, "
-        "{name: top, height: 30, path: raw/top}]. Without any there is one, at `site.height`.",
+        "{name: top, height: 30, path: raw/top}]. If none is listed, there is one sonic, at `site.height`.",
     )
     changes: tuple[Change, ...] = Field(
         (),

@@ -35,7 +35,8 @@ class WindowSettings(Settings):
         le=86400,
         multiple_of=1,
         description="Time from one window's start to the next (s, or with a unit). "
-        f"Empty means the length; less makes windows overlap, down to 1/{_MOST_OVERLAP} of the length.",
+        f"By default it equals the length. A shorter step, down to 1/{_MOST_OVERLAP} of the length, "
+        "makes the windows overlap.",
     )
     detrend: Literal["none", "linear"] = Field(
         "none",
@@ -47,7 +48,7 @@ class WindowSettings(Settings):
         ge=10,
         le=3600,
         description="Time scale between turbulence and slow motion (s, or with a unit). "
-        "The slow wind is the means over this time, and turbulence is what they leave.",
+        "The slow wind is the means over this time, and turbulence is the fluctuation about those means.",
     )
 
     @property
@@ -115,8 +116,8 @@ class ScreeningSettings(Settings):
     station_stuck_duration: Duration = Field(
         600.0,
         gt=0,
-        description="In a 2-D record or one below 1 Hz, instead of the two above: u and v are stuck if both "
-        "repeat exactly for this long (s), and for 10 samples or more. A wind of zero never is.",
+        description="The test for stuck values in a 2-D record or one below 1 Hz: u and v are stuck if both "
+        "repeat exactly for this long (s), and for 10 samples or more. A wind of zero is never stuck.",
     )
     max_still_share: float = Field(
         0.5,
@@ -154,7 +155,9 @@ class ScreeningSettings(Settings):
         "at one value in the outer tenths of its distribution.",
     )
     min_resolution_steps: float = Field(
-        2.0, ge=0, description="Flag a signal whose standard deviation spans fewer steps of its resolution."
+        2.0,
+        ge=0,
+        description="Flag a signal whose standard deviation is less than this many steps of its resolution.",
     )
     max_skewness: float = Field(2.0, gt=0, description="Flag a signal with a larger |skewness|.")
     min_kurtosis: float = Field(1.0, ge=0, description="Flag a signal with a smaller kurtosis (Gaussian: 3).")
@@ -222,7 +225,7 @@ class RotationSettings(OneBearing):
     north_offset: Angle | None = Field(
         None,
         description="Degrees clockwise from true north to the sonic's +v axis: 0 if u is east and v north. "
-        "With neither this nor azimuth, the default of the sonic's make holds, or else 0.",
+        "If neither this nor azimuth is given, the sonic's make sets it, or else it is 0.",
     )
     azimuth: Angle | None = Field(
         None,
@@ -259,13 +262,17 @@ class FitSettings(Settings):
         0.15,
         ge=0.01,
         le=1,
-        description="The sonic's path (m). Eddies shorter than 2π paths are left out of the inertial range.",
+        description="The sonic's path length (m). The inertial range ends at eddies 2π times as long.",
     )
     max_intensity: float = Field(
-        0.5, gt=0, description="Flag the inertial-range ε where σ_u/U is larger: Taylor's hypothesis fails."
+        0.5,
+        gt=0,
+        description="Flag the inertial-range ε where σ_u/U exceeds this limit of Taylor's hypothesis.",
     )
     slope_tolerance: float = Field(
-        0.33, gt=0, description="Flag the inertial-range ε where the spectrum's slope is further from −5/3."
+        0.33,
+        gt=0,
+        description="Flag the inertial-range ε if the spectrum's slope is more than this from −5/3.",
     )
 
 
@@ -295,7 +302,9 @@ class Change(_Entry, OneBearing):
 class Outage(_Entry):
     """A period whose data must not be used."""
 
-    end: NaiveDatetime = Field(alias="to", description="Its end. A date alone means the start of that day.")
+    end: NaiveDatetime = Field(
+        alias="to", description="The end of the period. A date alone means the start of that day."
+    )
     reason: str = Field("excluded", min_length=1, description="It becomes the status of the windows.")
 
     @model_validator(mode="after")

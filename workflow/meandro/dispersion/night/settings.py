@@ -105,7 +105,8 @@ class Receptor(Place):
         None,
         ge=0,
         le=2000,
-        description="Height of its centre above the displacement height (m); if empty, the sampling layer.",
+        description="Height of its centre above the displacement height (m). "
+        "If empty, the receptor samples the lowest `sampling_depth` metres.",
     )
     radius: float = Field(
         5.0,
@@ -155,8 +156,8 @@ class NightSettings(Settings):
     unit: str = Field(
         "g",
         pattern=r"^\S{1,20}$",
-        description="Unit of what is emitted, such as OU. It is only a label: rates are in it per second, "
-        "and concentrations in it per cubic metre.",
+        description="Unit of what is emitted, such as OU. It is only a label: rates are in this unit "
+        "per second, and concentrations are in this unit per cubic metre.",
     )
     observations: str | None = Field(
         None,

@@ -63,7 +63,9 @@ _SCREENING = {
     "spike_count": Variable("wind samples removed as spikes", "1"),
     "stuck_count": Variable("wind samples removed as stuck", "1"),
     "tower_share": Variable("share of the window with wind from behind the tower", "1"),
-    "nonstationarity": Variable("linear change of the wind vector over the window, over its speed", "1"),
+    "nonstationarity": Variable(
+        "linear change of the wind vector during the window, divided by its speed", "1"
+    ),
     **{f"skewness_{name}": Variable(f"skewness of {name}", "1") for name in ("u", "v", "w", "ts")},
     **{f"kurtosis_{name}": Variable(f"kurtosis of {name}", "1") for name in ("u", "v", "w", "ts")},
 }
@@ -84,7 +86,7 @@ _STATISTICS = {
     "u_star": Variable("friction velocity", "m s-1", symbol="u*"),
     "heat_flux": Variable("upward kinematic flux of sonic temperature", "K m s-1", symbol="w′T′"),
     "obukhov_length": Variable("Obukhov length", "m", symbol="L"),
-    "stability": Variable("height above the displacement over the Obukhov length", "1", symbol="z/L"),
+    "stability": Variable("z/L, where z is the height above the displacement height", "1", symbol="z/L"),
 }
 
 _SLOW_MOTION = {
@@ -95,7 +97,9 @@ _SLOW_MOTION = {
         "standard deviation of the samples' directions, by Yamartino's formula", "degree", symbol="σ_θ"
     ),
     "scalar_speed": Variable("mean of the horizontal speed", "m s-1", "wind_speed", "scalar speed"),
-    "sigma_slow": Variable("root of the slow wind's variance in u and v together", "m s-1", symbol="σ_slow"),
+    "sigma_slow": Variable(
+        "standard deviation of the slow wind, for u and v together", "m s-1", symbol="σ_slow"
+    ),
     "slow_share": Variable(
         "the slow wind's share of the horizontal variance; empty if the samples are too slow to tell",
         "1",
@@ -108,7 +112,7 @@ _SLOW_MOTION = {
     "u_star_fast": Variable("friction velocity without the slow motion", "m s-1", symbol="u* (fast)"),
     "heat_flux_fast": Variable("heat_flux without the slow motion", "K m s-1", symbol="w′T′ (fast)"),
     "obukhov_length_fast": Variable("Obukhov length without the slow motion", "m", symbol="L (fast)"),
-    "stability_fast": Variable("stability without the slow motion", "1", symbol="z/L (fast)"),
+    "stability_fast": Variable("z/L without the slow motion", "1", symbol="z/L (fast)"),
 }
 
 _CURVES = {
@@ -146,7 +150,7 @@ _FITS = {
     "epsilon": Variable("dissipation rate that the fit implies", "m2 s-3", symbol="ε"),
     "rmse": Variable("root-mean-square error of the fitted autocorrelation", "1", symbol="rmse"),
     "fit_flags": Variable("cautions about the fit", symbol="flags", flags=FIT_FLAGS),
-    "best_model": Variable("closest model, counting the oscillating ones only if p_value is below 0.05"),
+    "best_model": Variable("model with the least error; the faf and naf count only if p_value is below 0.05"),
     "low_wind": Variable("whether the mean wind is below the low-wind limit", symbol="calm"),
     "meandering": Variable(
         "the usual m > 1 rule: low wind, and the faf's m above 1 for both u and v. "

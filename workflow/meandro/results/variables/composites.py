@@ -24,11 +24,11 @@ def _estimates(whose: str, prefix: str = "") -> dict[str, Variable]:
 def _sigmas(whose: str, prefix: str = "") -> dict[str, Variable]:
     return {
         f"{prefix}sigma": Variable(
-            f"standard deviation of {whose} with its turbulence, and with what a window's mean hides",
+            f"standard deviation of {whose} with its turbulence, including motion slower than a window",
             "m s-1",
             symbol="σ",
         ),
-        f"{prefix}fast_share": Variable(f"turbulence's share of the square of sigma of {whose}", "1"),
+        f"{prefix}fast_share": Variable(f"turbulence's share of the variance of {whose}", "1"),
         f"{prefix}sigma_model": Variable(
             f"standard deviation of {whose} alone, which its m and T_L describe", "m s-1", symbol="σ"
         ),
@@ -49,7 +49,7 @@ ROW: dict[str, Variable] = {
     "acf": Variable("composite autocorrelation", "1", symbol="R"),
     **{
         f"{model}_acf": Variable(
-            f"composite {model} with its turbulence, as the estimator would show it", "1"
+            f"composite {model} with its turbulence, as windows of this length would show it", "1"
         )
         for model in ("faf", "naf")
     },
@@ -62,7 +62,7 @@ _DENSITY = "m2 s-2 Hz-1"
 
 # A row for each class, component and frequency.
 SPECTRA: dict[str, Variable] = {
-    "by": Variable("what the class goes by: all or wind_speed", symbol="by"),
+    "by": Variable("the quantity that defines the class: all or wind_speed", symbol="by"),
     "low": Variable("lower edge of the class, included", "m s-1"),
     "high": Variable("upper edge of the class, not included", "m s-1"),
     "windows": _WINDOWS,
@@ -94,13 +94,23 @@ COMPOSITES: dict[str, Variable] = {
     **{
         f"{quantity}_{name}": Variable(meaning.format(name), units)
         for quantity, meaning, units in (
-            ("scaled_covariance", "autocovariance of {} over the level of its slow spectrum", "1"),
-            ("scaled_spectrum", "one-sided spectrum of {} over the level of its slow spectrum", "Hz-1"),
+            (
+                "scaled_covariance",
+                "autocovariance of {} divided by its spectrum's level at low frequencies",
+                "1",
+            ),
+            (
+                "scaled_spectrum",
+                "one-sided spectrum of {} divided by its spectrum's level at low frequencies",
+                "Hz-1",
+            ),
             ("series_variance", "variance of the series of {} that is autocorrelated", "m2 s-2"),
         )
         for name in "uv"
     },
-    "composites_by": Variable("what the class goes by: all, wind_speed, stability or hour", symbol="by"),
+    "composites_by": Variable(
+        "the quantity that defines the class: all, wind_speed, stability or hour", symbol="by"
+    ),
     "composites_low": Variable("lower edge of the class (m/s, z/L or hour of the clock), included"),
     "composites_high": Variable(
         "upper edge of the class (m/s, z/L or hour of the clock, perhaps after midnight), not included"

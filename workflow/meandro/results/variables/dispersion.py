@@ -86,9 +86,7 @@ _NIGHT: dict[str, Variable] = {
     **_means("hourly_", "hourly mean"),
     # over (run, arc, bearing); for drawing, since a degree can be wider than the standard run's plume
     **_with_error("arc_concentration", "mean concentration in one degree of the arc", "g m-3", "C"),
-    "hour_coverage": Variable(
-        "share of the hour that usable windows cover, and that its means are over", "1"
-    ),
+    "hour_coverage": Variable("share of the hour that was simulated; its means cover only that time", "1"),
     "hour_calm_share": Variable("share of the hour's simulated time that lies in calm windows", "1"),
     "hour_sonic_height": Variable("height above the ground of the sonic that drove the hour", "m"),
     # over source
@@ -111,7 +109,7 @@ _NIGHT: dict[str, Variable] = {
     "receptor_height": Variable("height of the receptor's centre above the displacement height", "m"),
     # over window
     "fallbacks": Variable(
-        "what stood in for the window's measurements",
+        "why the window was left out, or what was assumed for it",
         flags=tuple(str(each.name).lower() for each in Fallback),
     ),
     "time_used": Variable("time for which the window drives the particles", "s"),
@@ -122,9 +120,7 @@ _NIGHT: dict[str, Variable] = {
     "sigma_w_used": Variable(
         "standard deviation of w that the profiles have at the sonic", "m s-1", symbol="σw"
     ),
-    "replay_sigma": Variable(
-        "standard deviation of u and of v that the replay's means leave to each particle", "m s-1"
-    ),
+    "replay_sigma": Variable("standard deviation of u and of v that is added to the replay's means", "m s-1"),
     "stable_height": Variable("depth of the stable layer", "m", symbol="h"),
     # over (window, model, travel_time) and (window, travel_time)
     "taylor_sigma_y": Variable("crosswind spread by Taylor's formula, from the fit of v", "m", symbol="σy"),
@@ -155,45 +151,50 @@ _CAMPAIGN: dict[str, Variable] = {
     "place_highest_start": Variable("start of the highest hour, on the logger's clock"),
     "place_highest_night": Variable("date on which the highest hour's night begins"),
     "place_hours": Variable(
-        "number of hours behind the percentile and the highest: those 75 % simulated", "1"
+        "number of hours used for the percentile and the highest: at least 75 % simulated", "1"
     ),
     # over exceedance
     "exceedances_run": Variable("in `exceedances.csv`: the run, or observed"),
     "exceedances_place": Variable("the receptor whose hours are counted"),
     "exceedances_hours": Variable("number of hours that have a value and were 75 % simulated", "1"),
-    "exceedances_hours_above": Variable("number of those whose mean is above the threshold", "1"),
+    "exceedances_hours_above": Variable("number of hours whose mean is above the threshold", "1"),
     "exceedances_odour_hours": Variable(
-        "number of those with a tenth or more of their minutes above it; empty without minutes", "1"
+        "number of hours with at least a tenth of their minutes above the threshold; empty without minutes",
+        "1",
     ),
     # over comparison
     "scores_run": Variable("in `scores.csv`: the run that is scored"),
     "scores_against": Variable("the reference: replay or observed"),
     "scores_hours": Variable("which hours are scored: all or calm"),
     "scores_n": Variable("number of pairs of hourly values", "1"),
-    "scores_ratio": Variable("the run's mean over the reference's", "1"),
+    "scores_ratio": Variable("the run's mean divided by the reference's mean", "1"),
     "scores_fac2": Variable("share of the pairs that are positive and within a factor of two", "1"),
-    "scores_nmse": Variable("mean square difference, over the product of the two means", "1"),
+    "scores_nmse": Variable("mean square difference, divided by the product of the two means", "1"),
     "scores_correlation": Variable("Pearson's correlation of the pairs", "1"),
     "scores_place": Variable("where the pairs are from: all receptors, or the innermost arc's maximum"),
     "scores_hour_count": Variable("number of hours that the pairs are from", "1"),
     **{
-        f"scores_minute_{name}": Variable(f"the same `{name}` of the replay's one-minute means", "1")
+        f"scores_minute_{name}": Variable(f"the score `{name}` of the replay's one-minute means", "1")
         for name in ("n", "ratio", "fac2", "nmse", "correlation")
     },
     # over (run, wind, arc)
     "wind": Variable("which hours are scored: calm or windy"),
     "score_hours": Variable("number of scored hours in which the run or the replay reached the arc", "1"),
-    "score_ratio": Variable("median of the run's hourly arc maximum over the replay's", "1", symbol="ratio"),
+    "score_ratio": Variable(
+        "median of the run's hourly arc maximum divided by the replay's", "1", symbol="ratio"
+    ),
     "score_fac2": Variable("share of hours within a factor of two of the replay", "1", symbol="FAC2"),
     "score_nmse": Variable(
-        "mean square difference from the replay, over the product of the two means", "1", symbol="NMSE"
+        "mean square difference from the replay, divided by the product of the two means", "1", symbol="NMSE"
     ),
     # over wind
     "oscillation_closer": Variable(
         "hours in which the oscillation brings the peaks closer to the replay's", "1"
     ),
-    "oscillation_further": Variable("hours in which the oscillation takes them further from it", "1"),
-    "oscillation_p_value": Variable("two-sided sign test of those two counts", "1"),
+    "oscillation_further": Variable(
+        "hours in which the oscillation takes the peaks further from the replay's", "1"
+    ),
+    "oscillation_p_value": Variable("p-value of a two-sided sign test of closer against further hours", "1"),
 }
 
 _CASE: dict[str, Variable] = {

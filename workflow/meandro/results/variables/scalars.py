@@ -26,10 +26,10 @@ SCALARS = {
     "covariance": Variable(f"covariance with w, {_UNCORRECTED}"),
     "covariance_fast": Variable(f"the covariance's part that is faster than the split, {_UNCORRECTED}"),
     "m": Variable("loop parameter of the least-squares FAF of the scalar's autocorrelation", "1"),
-    "T_L": Variable("that FAF's time scale", "s"),
-    "period": Variable("that FAF's period", "s"),
-    "rmse": Variable("that FAF's root-mean-square error", "1"),
-    "fit_flags": Variable("what makes that fit doubtful", flags=FIT_FLAGS),
+    "T_L": Variable("time scale of the scalar's FAF", "s"),
+    "period": Variable("period of the scalar's FAF", "s"),
+    "rmse": Variable("root-mean-square error of the scalar's FAF", "1"),
+    "fit_flags": Variable("cautions about the scalar's FAF", flags=FIT_FLAGS),
     "coverage": Variable("share of the window in which the scalar and the wind are both valid", "1"),
     "spike_count": Variable("number of the scalar's samples that were removed as spikes", "1"),
     "flags": Variable("what the screening found in the scalar", flags=SCREENING_FLAGS),
@@ -46,17 +46,19 @@ CURVES = {
 COVARIANCES = {
     **_NAMED,
     "hours": Variable("which windows: wandering, steady (calm, but not wandering) or windy"),
-    "windows": Variable("number of those in which the scalar's status is ok", "1"),
+    "windows": Variable("number of such windows in which the scalar's status is ok", "1"),
     "whole_median": Variable(f"median of their covariance with w, {_UNCORRECTED}"),
-    "whole_lower_quartile": Variable("its lower quartile; empty under four windows"),
-    "whole_upper_quartile": Variable("its upper quartile; empty under four windows"),
+    "whole_lower_quartile": Variable("lower quartile of covariance; empty for fewer than four windows"),
+    "whole_upper_quartile": Variable("upper quartile of covariance; empty for fewer than four windows"),
     "fast_median": Variable(f"median of their covariance_fast, {_UNCORRECTED}"),
-    "fast_lower_quartile": Variable("its lower quartile; empty under four windows"),
-    "fast_upper_quartile": Variable("its upper quartile; empty under four windows"),
+    "fast_lower_quartile": Variable("lower quartile of covariance_fast; empty for fewer than four windows"),
+    "fast_upper_quartile": Variable("upper quartile of covariance_fast; empty for fewer than four windows"),
     "slow_outweighs": Variable(
-        "number in which the covariance's slow part is larger than its fast part", "1"
+        "number of windows in which the covariance's slow part is larger than its fast part", "1"
     ),
-    "sign_reversed": Variable("number in which the whole and the fast covariance differ in sign", "1"),
+    "sign_reversed": Variable(
+        "number of windows in which the whole and the fast covariance differ in sign", "1"
+    ),
     **ORIGIN,
 }
 

@@ -7,8 +7,12 @@ from meandro.results.variables.entry import Variable
 def _quartiles(meaning: str, units: str | None, prefix: str = "") -> dict[str, Variable]:
     return {
         f"{prefix}median": Variable(f"median of {meaning}", units),
-        f"{prefix}lower_quartile": Variable(f"lower quartile of {meaning}; empty under four windows", units),
-        f"{prefix}upper_quartile": Variable(f"upper quartile of {meaning}; empty under four windows", units),
+        f"{prefix}lower_quartile": Variable(
+            f"lower quartile of {meaning}; empty for fewer than four windows", units
+        ),
+        f"{prefix}upper_quartile": Variable(
+            f"upper quartile of {meaning}; empty for fewer than four windows", units
+        ),
     }
 
 
@@ -20,11 +24,12 @@ TOTALS = {
 }
 _CLASS = {
     "by": Variable(
-        "what the class goes by: wind_speed, or stability (stability_fast in calm windows)", symbol="by"
+        "the quantity that defines the class: wind_speed, or stability (stability_fast in calm windows)",
+        symbol="by",
     ),
     "low": Variable("lower edge of the class (m/s or z/L), included"),
     "high": Variable("upper edge of the class (m/s or z/L), not included"),
-    "windows": Variable("number of usable windows behind the row", "1", symbol="windows"),
+    "windows": Variable("number of usable windows in the class", "1", symbol="windows"),
 }
 WANDERING = {
     **_CLASS,
@@ -52,21 +57,19 @@ CAMPAIGN = {
     "wandering_windows": Variable("number of windows that wandered", "1"),
     "calm_hours": Variable("time that the usable calm windows cover", "h"),
     **TOTALS,
-    "wandering_share": Variable("wandering_hours over calm_hours", "1"),
+    "wandering_share": Variable("wandering_hours divided by calm_hours", "1"),
     "nights": Variable("number of nights", "1"),
     "calm_nights": Variable("number of nights with a usable calm window", "1"),
     "wandering_nights": Variable("number of nights with a wandering window", "1"),
     "searched_nights": Variable("number of nights that were searched for periodic episodes", "1"),
     "episode_nights": Variable("number of searched nights with a periodic episode", "1"),
-    "episode_nights_by_chance": Variable(
-        "number of searched nights on which noise alone would have one", "1"
-    ),
+    "episode_nights_by_chance": Variable("expected number of nights with an episode from noise alone", "1"),
     "episodes": Variable("number of periodic episodes", "1"),
     "median_period": Variable("median period of the episodes", "s"),
     "count_p_value": Variable("probability that noise alone would give episode_nights or more", "1"),
     "best_night": Variable("the searched night with the lowest p-value"),
-    "best_night_p_value": Variable("that night's own p-value", "1"),
-    "best_night_p_value_corrected": Variable("that p-value times searched_nights, at most 1", "1"),
+    "best_night_p_value": Variable("p-value of best_night", "1"),
+    "best_night_p_value_corrected": Variable("best_night_p_value times searched_nights, at most 1", "1"),
     "p_value": Variable(
         "the level's p-value: twice the lower of count_p_value and best_night_p_value_corrected, "
         "or the night's own if one was searched; empty if none was",
