@@ -69,4 +69,4 @@ def draw_wind(fits: xr.Dataset, low_wind: float | None, simulated: bool, width: 
 def _quietest_bearing(direction: FloatArray) -> int:
     """The cardinal point at which to cut the compass open, so that few swings cross the panel's edge."""
     known = direction[np.isfinite(direction)]
-    return min(_COMPASS, key=lambda bearing: np.cos(np.radians(known - bearing)).sum())
+    return min(_COMPASS, key=lambda bearing: np.exp(8 * np.cos(np.radians(known - bearing))).sum())

@@ -118,7 +118,7 @@ def fit_answer(fits: xr.Dataset) -> Answer:
     if not night.windows:
         own = f"Each {noun}'s own m and T_L are listed further down."
         return Answer.of(f"No {noun} was calm, so there is no fit of the meandering.", own, _epsilon(fits))
-    calm = count(night.windows, f"calm {noun}")
+    calm = count(night.windows, f"calm {noun}") if night.windows > 1 else f"one calm {noun}"
     known = [
         f"{name}\u00a0=\u00a0{night.estimate(name).worded(name)}"
         for name in ("m", "T_L")
@@ -178,5 +178,5 @@ def _from_to(span: str) -> str:
 
 def _how_often(p_value: float) -> str:
     if p_value > 0.95:
-        return "nearly all"
+        return "over 95\u00a0%"
     return "under 0.1\u00a0%" if p_value < 0.001 else f"about {wording.number(100 * p_value, 1)}\u00a0%"

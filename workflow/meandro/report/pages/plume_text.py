@@ -7,6 +7,7 @@ run differs from both even when nothing swings, and no sentence here may blur th
 import json
 import math
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import xarray as xr
@@ -224,7 +225,8 @@ def _cells(dispersion: xr.Dataset, name: str, place: dict[str, int], scale: Scal
 def _hourly(dispersion: xr.Dataset, name: str, place: dict[str, int], scale: Scale, span: str) -> Rows:
     cells = _cells(dispersion, f"hourly_{name}", place, scale)
     rows: Rows = {}
-    for hour, row in zip(map(wording.clock, dispersion.hour.values), cells, strict=True):
+    hours = zip(map(wording.clock, dispersion.hour.values), cells, strict=True)
+    for hour, row in compress(hours, dispersion.hour_coverage.values > 0):
         rows[f"{hour}, next day" if hour in rows else hour] = row  # a polar night can hold an hour twice
     mean = f"whole {span}" if dispersion.hour_coverage.values.min() == 1 else "simulated time"
     return rows | {mean: _cells(dispersion, name, place, scale)[0]}

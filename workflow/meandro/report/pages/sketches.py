@@ -71,6 +71,11 @@ def _scale(low: float, high: float, first: float, last: float) -> Callable:
 
 def _decades(low: float, high: float, place: Callable) -> dict[str, int]:
     powers = range(math.ceil(low - 1e-9), math.floor(high) + 1)
+    if len(powers) < 2:  # as for a station's minutes
+        ticks = [step * 10.0**power for power in range(powers.start - 1, powers.stop) for step in (1, 3)]
+        return {
+            f"{tick:g}": round(place(math.log10(tick))) for tick in ticks if low <= math.log10(tick) <= high
+        }
     return {wording.power_of_ten(power) if power else "1": round(place(power)) for power in powers}
 
 
