@@ -13,7 +13,6 @@ from meandro.config import Config, load_config
 from meandro.dispersion.export import aermod, gral
 from meandro.dispersion.export.hours import hours_of
 from meandro.dispersion.export.note import Place, note
-from meandro.dispersion.night.campaign import LEAST_COVERAGE
 from meandro.errors import MeandroError
 from meandro.project import layout, locks
 from meandro.project.layout import Layout
@@ -21,6 +20,7 @@ from meandro.project.plan import Plan, Summary
 from meandro.project.scope import excerpt, layout_of
 from meandro.results import netcdf
 from meandro.results.tables import as_csv
+from meandro.results.variables.dispersion import LEAST_COVERAGE
 from meandro.results.whole_files import replacing
 
 _MODELS = {"aermod": aermod.export, "gral": gral.export}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from meandro.dispersion.night.campaign import LEAST_COVERAGE
+from meandro.results.variables.dispersion import LEAST_COVERAGE
 
 _HOURLY = ("hourly_arc_maximum", "hourly_receptor_concentration", "hourly_contribution")
 

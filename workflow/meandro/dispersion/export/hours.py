@@ -12,11 +12,11 @@ import pandas as pd
 import xarray as xr
 
 from meandro.arrays import FloatArray
-from meandro.dispersion.night.campaign import LEAST_COVERAGE
 from meandro.dispersion.night.fallbacks import Fallback
 from meandro.dispersion.night.settings import NightSettings
 from meandro.dispersion.night.timeline import clock_hours, timeline_of
 from meandro.dispersion.night.weather import Weather, weather_of
+from meandro.results.variables.dispersion import LEAST_COVERAGE
 from meandro.tower import Tower
 
 NEUTRAL_LENGTH = 8888.0  # m, the longest Obukhov length in AERMOD's own weather files

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from meandro.dispersion.export.hours import Hour
-from meandro.dispersion.night.campaign import LEAST_COVERAGE
 from meandro.dispersion.night.fallbacks import EXPLANATIONS, Fallback
+from meandro.results.variables.dispersion import LEAST_COVERAGE
 from meandro.version import __version__
 
 _OF_PARTICLES_ONLY = Fallback.GAP_MIRRORED | Fallback.SOURCE_ALOFT | Fallback.NEAR_CALM

@@ -12,9 +12,8 @@ from meandro.dispersion.night.observations import is_above
 from meandro.dispersion.night.scores import scores_against_replay, table_of_scores
 from meandro.errors import MeandroError
 from meandro.results.tables import as_variables, stored_table
-from meandro.results.variables.dispersion import with_unit
+from meandro.results.variables.dispersion import LEAST_COVERAGE, with_unit
 
-LEAST_COVERAGE = 0.75  # of an hour that is ranked or scored; a shorter mean would have higher peaks
 ODOUR_SHARE = 0.1  # of an hour's minutes above the threshold, from which it is an odour hour
 _NOISY_MINUTE = 0.25  # a median relative error of the minutes above the threshold that deserves a warning
 _FIELDS = ("concentration", "arc_concentration", "receptor_concentration", "contribution")

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 
 from meandro.results.variables.entry import Variable
 
+LEAST_COVERAGE = 0.75  # of an hour that is ranked or scored; a shorter mean would have higher peaks
+
 if TYPE_CHECKING:
     import xarray as xr
 
