@@ -95,6 +95,9 @@ def test_the_curves_and_the_figures_are_at_hand(frame, result):
     figure = result.figures["2019-10-02/window_2019-10-02_2100_v"]
     assert isinstance(figure, Figure)
     assert figure._repr_png_().startswith(b"\x89PNG")
+    drawn = result.figures["wandering_by_wind_speed"].axes[1].lines[0].get_ydata()
+    expected = result.wandering.query("by == 'wind_speed'").direction_range_median
+    assert drawn == pytest.approx(expected, nan_ok=True)
     assert result.composites.query("by == 'all'").windows.tolist() == [2] * 4
     assert result.pairs.empty
 

@@ -18,6 +18,7 @@ from tests.pipeline.projects import (
     undeclared,
     write_hour,
 )
+from tests.report.reading import read_page
 
 
 def test_every_result_is_declared(finished):
@@ -71,3 +72,11 @@ def test_a_variant_has_its_own_nights_and_leaves_the_main_pages(project):
     assert xr.load_dataset(folder / "campaign.nc").variant == "short"
     assert before.items() - modified(project).items() == {(job := ("ingest", NIGHTS[0]), before[job])}
     assert "note: the main results are out of date" in run.stderr
+    for page, link in (
+        (project / layout.PAGE, "variants/short/index.html"),
+        (folder / "index.html", "../../index.html"),
+    ):
+        table = read_page(page).one("#variants")
+        assert table.addresses() == [link]
+        _, main, variant = table.rows()
+        assert "windows.length: 1800" in variant[0] and (main[1], variant[1]) == ("2", "1")

@@ -70,20 +70,20 @@ def test_a_campaign_gives_its_highest_hour_and_says_whether_the_oscillation_help
     calm = {"replay": [2, 2, 9, 2], "meandering": [1.5, 1.5, 3, 1.5], "no_oscillation": [0.5] * 4}
     summed = sum_up([night_with(0, **calm), night_with(1, **calm), night_with(2, calm=0)])
     page = section("concentrations", describe_concentrations, summed)
-    highest, calm, windy = (each.text for each in page.one(".remarks").all("dd"))
-    assert "from 2001-01-22 22:00" in highest
-    assert "0.75 times" in calm and "helps: with it, 8 hours came closer and 0 went further" in calm
+    assert "the fit 0.75 times" in page.one(".claim").text and "began at 2001-01-22 22:00" in page.text
+    calm, windy = (each.text for each in page.one("#against-replay").all(".cautions"))
+    assert "helps. With it, 8 hours came closer and 0 went further" in calm
     assert "changes nothing" in windy
     assert "Only usable night hours are counted: 12 in 3 nights" in page.text
     scores = page.all(".scores")[0]
-    assert "8 calm hours" in scores.text and scores.rows()[1][:3] == ["meandering", "0.75", "75 %"]
+    assert "8 calm hours" in scores.text and scores.rows()[1][:3] == ["100 m, meandering", "0.75", "75 %"]
 
 
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
         ({"coverage": 0.5}, "No hour was simulated for long enough"),
-        (dict.fromkeys(("meandering", "no_oscillation", "standard", "replay"), 0), "Nothing reached"),
+        (dict.fromkeys(("meandering", "no_oscillation", "standard", "replay"), 0), "nothing reached"),
     ],
 )
 def test_a_campaign_with_nothing_to_rank_says_so(section, changes, words):

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from meandro.models import FAF, NAF, Exponential, PhillipsPanofsky
     from meandro.models.criteria import check_criteria
     from meandro.notebook.analyse import analyse
+    from meandro.notebook.project_figures import figures
     from meandro.sonic.record import read
 
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "autocorrelation",
     "check_criteria",
     "composite",
+    "figures",
     "find_episodes",
     "fit",
     "read",
@@ -42,6 +44,7 @@ _HOMES = {
     "autocorrelation": "analysis.turbulence.correlation",
     "check_criteria": "models.criteria",
     "composite": "analysis.fitting.composites",
+    "figures": "notebook.project_figures",
     "find_episodes": "analysis.evidence.episodes.of_series",
     "fit": "analysis.fitting.one_series",
     "read": "sonic.record",

@@ -1,9 +1,7 @@
 import numpy as np
 import pytest
 
-from meandro.report.composite_classes import composite_classes
-from meandro.report.pages.campaign_verdict import campaign_verdict
-from tests.report.campaigns import with_composites
+from meandro.report.pages.campaign_verdict import LevelWords
 from tests.report.nights import campaign_of, moved, staged, with_night
 
 
@@ -14,9 +12,9 @@ def campaign(*words):
 
 
 def said(results):
-    [site] = composite_classes(results).get("all", [None])
-    verdict = campaign_verdict(results, site, "hour", 1.5)
-    return verdict.sentence, {each.heading: each.text.replace("\u00a0", " ") for each in verdict.remarks}
+    """The headline, and what backs the answer on the period."""
+    words = LevelWords(results, "hour", 1.5)
+    return words.headline(), " ".join(words.period().notes).replace("\u00a0", " ")
 
 
 @pytest.mark.parametrize(
@@ -30,13 +28,10 @@ def said(results):
 def test_the_count_is_held_against_chance_among_the_nights_searched(found, tail, sentence):
     weak, calm, windy = with_night(staged("v"), p_value=0.04), staged("calm"), staged("windy")
     nights = [weak] * found + [calm] * (10 - found) + [windy] * 2
-    headline, remarks = said(campaign_of([moved(night, days) for days, night in enumerate(nights)]))
+    headline, backing = said(campaign_of([moved(night, days) for days, night in enumerate(nights)]))
     assert headline == f"The wind wandered in {found} of 10 calm hours, typically over 120°. {sentence}"
-    assert (
-        f"0.5 of 10 nights. The count of {found} has a p-value of {tail}"
-        in remarks["The search for a period"]
-    )
-    assert "Not searched: no calm wind (2 nights)." in remarks["The data"]
+    assert f"The count of {found} has a p-value of {tail}" in backing
+    assert "could not be searched: no calm wind (2 nights)." in backing
 
 
 @pytest.mark.parametrize(("p_value", "stands"), [(0.012, True), (0.013, False)])
@@ -68,19 +63,15 @@ def test_the_wandering_leads_and_only_an_episode_is_a_period(words, sentence):
 
 def test_calm_nights_that_could_not_be_searched_are_not_called_free_of_episodes():
     night = with_night(staged("calm"), p_value=np.nan, search_status="too smooth")
-    sentence, remarks = said(campaign_of([night]))
+    sentence, backing = said(campaign_of([night]))
     assert sentence.endswith("No night could be searched for a period.")
-    assert "Not searched: too smooth (1 night)." in remarks["The data"]
-    assert "The search for a period" not in remarks
+    assert backing == "These nights could not be searched: too smooth (1 night)."
 
 
 def test_smoothing_that_the_search_found_is_said():
-    _, remarks = said(campaign_of([with_night(staged("calm"), smoothing="running means over 120 s")]))
-    assert "The search found running means over 120 s (1 night) in the data" in remarks["The data"]
+    _, backing = said(campaign_of([with_night(staged("calm"), smoothing="running means over 120 s")]))
+    assert "the smoothing that it found: running means over 120 s (1 night)" in backing
 
 
-def test_the_sites_m_is_the_composites_and_not_the_hours():
-    _, remarks = said(with_composites(campaign("v", "v")))
-    fit = "In v: m = 2.0 (1.0 to 4.0), time scale = 100 s (50 to 200), T* = 900 s (450 to 1800)."
-    assert fit in remarks["The site's composite"]
-    assert remarks["Periodic episodes"].startswith("There are 2. Their median period is 1200 s")
+def test_the_episodes_periods_are_said():
+    assert said(campaign("v", "v"))[1].startswith("The 2 episodes have periods of 1200 s, with a median of")

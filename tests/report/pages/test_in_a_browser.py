@@ -10,7 +10,8 @@ from meandro.report.pages.night import write_night_page
 from meandro.results.account import Account, InputFile
 from tests.conftest import skip_unless_in_ci
 from tests.report.browser import chromium
-from tests.report.nights import analysed, campaign_of, dispersed, moved, tower
+from tests.report.campaigns import repeated, with_composites
+from tests.report.nights import analysed, campaign_of, dispersed, moved, staged, tower
 from tests.report.reading import dead_links
 
 SITE = """=<b id="injected">O'Hara</b> & "Söhne" $x_{1$"""
@@ -100,6 +101,39 @@ def test_a_reader_can_walk_from_the_campaign_through_the_nights_and_back(page, r
     follow(page, "[rel=prev]")
     assert WINDY in page.title()
     assert [dead_links(each) for each in results.rglob("*.html")] == [[]] * 4
+
+
+def test_an_hours_cell_opens_that_hour_and_going_back_keeps_the_sort_and_the_folds(page):
+    page.click("#nights button:text-is('U (m/s)')")
+    page.click("#naf summary")
+    order = page.locator("#nights tbody th").all_inner_texts()
+    follow(page, f".day:has([title='{CALM}']) a >> nth=3")
+    assert "20:00–21:00" in page.inner_text(".window:target[open] > summary")
+    for go_back in (page.go_back, lambda: follow(page, "text=All nights")):
+        go_back()
+        assert page.locator("#nights tbody th").all_inner_texts() == order != sorted(order)
+        assert page.is_visible("#naf .lead")
+        follow(page, f"#nights >> text={CALM}")
+
+
+def test_400_nights_on_a_phone_keep_each_answer_under_its_heading_and_every_number_whole(browser, tmp_path):
+    campaign = repeated(campaign_of([staged("v", "rule", "calm", "windy", "rejected", "absent")]), 400)
+    write_campaign_page(tmp_path / "index.html", with_composites(campaign))
+    page = browser.new_page(viewport={"width": 390, "height": 844})
+    page.goto((tmp_path / "index.html").as_uri())
+    assert "Of 2,400 hours, 1,600 could be used" in page.inner_text("#coverage")
+    for question in ("#wandering", "#period", "#fit", "#concentrations"):
+        heading, claim = (page.locator(f"{question} {part}").bounding_box() for part in ("h2", ".claim"))
+        assert claim["y"] + claim["height"] - heading["y"] < 300
+    assert page.locator(".day a[href$='T2300']").count() == 400
+    page.click("#table summary")
+    page.wait_for_selector("#nights.blocks")
+    last = page.locator("#nights tbody tr").last
+    assert last.locator("th").inner_text() == "2002-02-25"
+    assert last.locator("[data-label='period (s)']").inner_text().startswith("1200")
+    assert page.evaluate("[...nights.tBodies[0].rows].every(row => row.scrollWidth <= row.clientWidth)")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    page.close()
 
 
 def test_an_hour_unfolds_from_the_strip_and_from_a_link(page, results):

@@ -187,20 +187,23 @@ def test_a_campaign_counts_each_level_apart(fits, tmp_path):
     assert all(address.startswith("nights/") for address in dead_links(tmp_path / "index.html"))
     page = read_page(tmp_path / "index.html")
     assert "2 nights" in page.one("h1").text
-    assert [each.text for each in page.one(".verdicts").all("dd")] == [
-        "The wind was calm in 4 hours, and its direction typically stayed within 40°. "
-        "It kept no period on the 2 nights searched.",
-        "No verdict: this level has no data.",
-        "The wind wandered in 4 of 6 calm hours, typically over 120°. "
-        "It kept a period on 2 of the 2 nights searched, more than chance would give.",
+    assert page.one("#wandering").one(".claim").text == (
+        "The wind wandered for 67 % of the calm time at low (2 m) and for 0 % of the calm time at top (30 m)."
+    )
+    assert [each.text for each in page.one("#period").one(".verdicts").all("dd")] == [
+        "The wind kept no period on the 2 nights searched.",
+        "No night could be searched for a period.",
+        "The wind kept a period on 2 of the 2 nights searched, more than chance would give.",
     ]
-    assert [row[:6] for row in page.one("#nights").rows()[2:5]] == [
-        ["2001-01-22", "top", "0", "40°", "0.30", "0.40"],
-        ["2001-01-22", "mid", "–", "–", "–", "no data"],
-        ["2001-01-22", "low", "2", "120°", "0.30", "0.002"],
+    assert [row[:5] for row in page.one("#nights").rows()[1:4]] == [
+        ["2001-01-22", "top", "0", "40°", "0.30"],
+        ["2001-01-22", "mid", "–", "–", "–"],
+        ["2001-01-22", "low", "2", "120°", "0.30"],
     ]
-    top, mid, low = page.all(".level")
-    assert "4 of 6 hours with data could be used" in top.text and "in 4 of 6 calm hours" in low.text
-    assert [each.all(".composites")[0].rows()[1][1] for each in (top, low)] == ["4", "6"]
-    assert not mid.all("img") and len(page.all(".month")) == 3
+    top, mid, _ = (each.text for each in page.one("#coverage").all("p"))
+    assert "4 could be used, 2 were rejected" in top and "6 had no data" in mid
+    assert not page.all("#level-2-wandering") and len(page.all(".month")) == 3
+    assert "nights/2001-01-23/report.html#level-3-20010123T1900" in page.one("#calendar").addresses()
+    ids = [each.attrs["id"] for each in page.all() if "id" in each.attrs]
+    assert len(ids) == len(set(ids))
     assert page.one("#pairs").rows()[2][4] == "+40 (+35 to +45)"

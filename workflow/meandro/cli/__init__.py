@@ -141,6 +141,14 @@ def build_parser() -> ArgumentParser:
     export.add_argument("-o", "--output", metavar="FOLDER", type=Path, required=True, help="where to write")
     export.add_argument("--variant", metavar="NAME", help="export one of the config's `variants`")
 
+    figures = command("figures", "write a project's figures for a paper, from the results that it has")
+    figures.add_argument("project", metavar="DIR", type=Path, help="a project that has been run")
+    figures.add_argument("-o", "--output", metavar="FOLDER", type=Path, required=True, help="where to write")
+    figures.add_argument("--night", metavar="DATE", help="that night's figures, in place of the campaign's")
+    figures.add_argument("--format", choices=["pdf", "png", "svg"], default="pdf", help="default: pdf")
+    figures.add_argument("--dpi", metavar="N", type=int, default=300, help="of pixels; default: 300")
+    figures.add_argument("--variant", metavar="NAME", help="take one of the config's `variants`")
+
     theory = command("theory", "draw the models' figures and print the table of criteria")
     theory.add_argument(
         "-o", "--output", metavar="DIR", type=Path, default=Path("theory"), help="default: theory"

@@ -14,6 +14,7 @@ from meandro.config import Config, Nights, load_config
 from meandro.errors import MeandroError
 from meandro.flags import settings_from
 from meandro.pipeline import launch
+from meandro.pipeline.comparison import compare_variants
 from meandro.project import layout, locks, outputs, plan, tidying
 from meandro.project.layout import Layout
 from meandro.project.notices import with_config_keys
@@ -60,6 +61,7 @@ def run_project(project: Path, options: RunOptions, words: list[str]) -> int:
             tidying.remove_placeholders(project, outputs.if_there_are_data(config, places))
             if is_finished and not arguments.is_partial and not arguments.sets_config:
                 tidying.remove_unwanted(project, options, earlier)
+            compare_variants(project, main.variants)
         say_each("removed", tidying.what_is_gone(project, earlier))
         reasons = (f"{night}, {plan.explain(project, log)}" for night, log in failed.items())
         say_each("failed", sorted(reasons), most=20)

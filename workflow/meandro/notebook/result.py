@@ -1,8 +1,8 @@
 """What `meandro.analyse` gives: tables, curves and figures."""
 
 import html
-import io
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
@@ -13,6 +13,7 @@ import xarray as xr
 from meandro.analysis.campaign import join, level_tables, with_composites
 from meandro.arrays import BoolArray
 from meandro.errors import MeandroError
+from meandro.notebook.drawings import Drawings, Figures, Group
 from meandro.results.netcdf import describe
 from meandro.results.tables import fits_table, joined_table, stored_table, windows_table
 from meandro.results.variables.scalars import UNCORRECTED
@@ -152,19 +153,34 @@ class Analysis:
 
     @cached_property
     def figures(self) -> Mapping[str, "Figure"]:
-        """The figures of the nights' pages, by name. With several nights or levels, as NIGHT/LEVEL/name."""
+        """The figures of the campaign's page and of the nights', by name.
+
+        With several nights, a night's names begin with NIGHT/. With several levels, a level's have LEVEL/.
+        """
         from meandro.report.figures.night import night_figures
 
         several = [len(set(self.rows[name].values)) > 1 for name in ("nights_night", "nights_level")]
-        drawings: dict[str, Callable[[], Figure]] = {}
-        for each in self._kept():
+        groups: list[Group] = []
+        towers = defaultdict(list)
+        for each in self.details:
             folders = (each.night, each.fits.attrs["level"])
             prefix = "".join(f"{name}/" for name, needed in zip(folders, several, strict=True) if needed)
-            fits = each.fits.assign_attrs(night=each.night, simulated=self.simulated)
-            drawings |= {
-                prefix + name: draw for name, draw in night_figures(each.autocorrelations, fits).items()
-            }
-        return _Figures(drawings)
+            results = (
+                each.autocorrelations,
+                each.fits.assign_attrs(night=each.night, simulated=self.simulated),
+            )
+            groups.append((prefix, partial(night_figures, *results)))
+            towers[each.night].append(results)
+        groups += [
+            (f"{night}/", partial(_profiles, levels)) for night, levels in towers.items() if several[1]
+        ]
+        return Figures([*groups, ("", self._campaign_figures)])
+
+    def _campaign_figures(self) -> Drawings:
+        from meandro.report.pages.campaign import campaign_figures
+
+        campaign = self._composites.assign(self._by_level.data_vars)
+        return campaign_figures(campaign.assign_attrs(simulated=self.simulated))
 
     def _kept(self) -> Sequence[Detail]:
         if not self.details:
@@ -212,37 +228,11 @@ class Analysis:
         )
 
 
-class _Figures(Mapping[str, "Figure"]):
-    """Each look-up draws a new figure."""
+def _profiles(levels: Sequence[tuple[xr.Dataset, xr.Dataset]]) -> Drawings:
+    """A night's figures that belong to no one level."""
+    from meandro.report.pages.night import page_figures
 
-    def __init__(self, drawings: Mapping[str, Callable[[], "Figure"]]) -> None:
-        self._drawings = drawings
-
-    def __getitem__(self, name: str) -> "Figure":
-        if name not in self._drawings:
-            raise KeyError(f"{name} is not among the figures: {', '.join([*self._drawings][:8])}, …")
-        figure = self._drawings[name]()
-        # Jupyter shows a figure that pyplot did not make only if it can picture itself.
-        vars(figure)["_repr_png_"] = partial(_as_png, figure)
-        return figure
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._drawings
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._drawings)
-
-    def __len__(self) -> int:
-        return len(self._drawings)
-
-    def __repr__(self) -> str:
-        return f"<figures: {', '.join(self._drawings)}>"
-
-
-def _as_png(figure: "Figure") -> bytes:
-    picture = io.BytesIO()
-    figure.savefig(picture, format="png")
-    return picture.getvalue()
+    return {name: draw for name, draw in page_figures(levels).items() if "/" not in name}
 
 
 def _short(number: float) -> str:

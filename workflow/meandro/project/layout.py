@@ -71,6 +71,11 @@ class Layout:
         """What `meandro run` says at its end."""
         return self.under(STATE) / "summary.json"
 
+    @property
+    def night_summaries(self) -> Path:
+        """What the campaign's step has already read."""
+        return self.under(STATE) / "night_summaries.pickle"
+
     def night(self, night: str = "{night}", stage: str = "report") -> Path:
         return self.under(RESULTS, stage) / NIGHTS.name / night
 

@@ -33,6 +33,13 @@ class Receipt:
             files = json.loads(_place(project, job).read_text(encoding="utf-8"))
         return cls(project, job, {Path(name): mark for name, mark in files.items()})
 
+    def rewrite(self, path: Path, text: str) -> None:
+        """Change one of its files, which stays meandro's own unless somebody had changed it before."""
+        is_own = _mark(self.project / path) == self.files.get(path)
+        write_text(self.project / path, text)
+        if is_own and (mark := _mark(self.project / path)):
+            _save(self.project, self.job, {**self.files, path: mark})
+
     def remove(self, paths: Iterable[Path]) -> None:
         """Remove those of its files that nobody has changed since, and strike them all off."""
         struck = self.files.keys() & set(paths)

@@ -17,12 +17,11 @@ QUANTITIES = {
 
 @dataclass(frozen=True)
 class CompositeClass:
-    """`fits` is keyed by component and model. If it is empty, `status` says why."""
+    """`fits` holds those that the data bound, by component and model."""
 
     name: str
     windows: int
     wind_speed: float  # the mean, in m/s
-    status: str
     fits: dict[tuple[str, str], Row]
 
 
@@ -33,8 +32,8 @@ def composite_classes(campaign: xr.Dataset) -> dict[str, list[CompositeClass]]:
         members.setdefault((row.by, _name(row.by, row.low, row.high)), []).append(row)
     found: dict[str, list[CompositeClass]] = {kind: [] for kind in ("all", *QUANTITIES)}
     for (kind, name), rows in members.items():
-        fits = {(row.component, row.model): row for row in rows if row.status in {"ok", "not bounded"}}
-        found[kind].append(CompositeClass(name, rows[0].windows, rows[0].wind_speed, rows[0].status, fits))
+        fits = {(row.component, row.model): row for row in rows if row.status == "ok"}
+        found[kind].append(CompositeClass(name, rows[0].windows, rows[0].wind_speed, fits))
     return {kind: kept for kind, classes in found.items() if (kept := _without_empty_ends(classes))}
 
 

@@ -19,6 +19,7 @@ from meandro.pipeline.stages import Excerpt
 from meandro.project.layout import Layout
 from meandro.project.notices import grouped, with_config_keys
 from meandro.project.plan import Plan, Summary, explain
+from meandro.project.remembered import remembered
 from meandro.report.omissions import WINDOW_VARIABLES, plume_cautions
 from meandro.report.pages.campaign import write_campaign_page
 from meandro.results import netcdf
@@ -53,11 +54,11 @@ def campaign(
             "no night is long enough to hold the middle of a window.\n"
             "  Shorten `windows.length` or `windows.step`, or check `nights`, in the config."
         )
-    parts = [
-        (night, summary(netcdf.load(Path(path)), night))
-        for night in nights
-        for path in layout.of_all_levels("fit", night)
-    ]
+    night_of = {Path(path): night for night in nights for path in layout.of_all_levels("fit", night)}
+    summaries = remembered(
+        layout.night_summaries, night_of, lambda path: summary(netcdf.load(path), night_of[path])
+    )
+    parts = list(zip(night_of.values(), summaries, strict=True))
     pairs = {night: netcdf.load(Path(layout.pairs(night))) for night in nights if layout.levels}
     joined = join_nights([part for _, part in parts], pairs)
     joined.attrs = _shared_attrs([part for _, part in parts]) | {

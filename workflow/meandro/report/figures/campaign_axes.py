@@ -34,14 +34,6 @@ def period_axis(axes: Axes, shortest: float, window: float) -> None:
     axes.axhspan(window, top, **LONG_PERIODS)
 
 
-def class_axis(axes: Axes, names: Sequence[str], quantity: str = "") -> None:
-    """Classes at 0, 1, 2 and so on. They are named only if the `quantity` is."""
-    shown = _labelled(len(names))
-    axes.set_xticks(shown, [names[place] if quantity else "" for place in shown], size=8.5)
-    axes.set(xlim=(-0.6, len(names) - 0.4), xlabel=quantity)
-    axes.grid(True, axis="y")
-
-
 def counts_above(axes: Axes, counts: Sequence[int]) -> None:
     """How many windows each class holds."""
     look: dict = {"color": MUTED, "size": 8.5, "ha": "center"}

@@ -13,16 +13,17 @@ from meandro.report.figures.style import BLUE, COLUMN, ORANGE, decades, legend, 
 
 _HOUR = 3600  # s
 _BINS_IN_AN_OCTAVE = 3
+_ENOUGH_FOR_A_HISTOGRAM = 10
 _MANY = 60  # episodes, beyond which their intervals would hide each other
 
 
 def draw_episodes(campaign: xr.Dataset, simulated: bool) -> Iterator[tuple[str, Figure]]:
-    """Both figures with their names, if there is an episode."""
+    """The figures with their names. A lone episode needs none, and a few need no histogram."""
     period, low, high, share, ts_swings, ts_p_value = (
         campaign[f"episodes_{name}"].values
         for name in ("period", "period_low", "period_high", "share", "ts_swings", "ts_p_value")
     )
-    if not period.size:
+    if period.size < 2:
         return
     limits = min(period.min(), 150) / 1.4, 1.4 * max(period.max(), _HOUR)
     with_ts, tested = ts_swings.astype(bool), np.isfinite(ts_p_value).any()
@@ -33,28 +34,30 @@ def draw_episodes(campaign: xr.Dataset, simulated: bool) -> Iterator[tuple[str, 
     kinds = [kind for kind in kinds if kind[0].any()]
 
     figure, axes = _blank(limits, simulated)
-    first, last = np.log2(np.array(limits) / _HOUR) * _BINS_IN_AN_OCTAVE
-    edges = _HOUR * 2 ** ((np.arange(np.floor(first), np.ceil(last) + 1) + 1e-6) / _BINS_IN_AN_OCTAVE)
-    below = np.zeros(edges.size - 1)
-    for among, colour, _, name in kinds:
-        counts = np.histogram(period[among], edges)[0]
-        look: dict = {"align": "edge", "color": colour, "edgecolor": "white", "linewidth": 0.6}
-        axes.bar(edges[:-1], counts, np.diff(edges), below, label=name, **look)
-        below = below + counts
-    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-    axes.set(ylim=(0, 1.1 * below.max()), ylabel="episodes")
-    yield "episode_periods", _with_legend(figure)
-
-    figure, axes = _blank(limits, simulated)
     many = period.size > _MANY
     for among, colour, marker, name in kinds:
         if not many:
             ends = low[among].clip(*limits), high[among].clip(*limits)
             axes.hlines(100 * share[among], *ends, color=colour, linewidth=0.9, alpha=0.6)
-        look = {"markersize": 3 if many else 5, "markeredgewidth": 0, "alpha": 0.6 if many else 1}
+        look: dict = {"markersize": 3 if many else 5, "markeredgewidth": 0, "alpha": 0.6 if many else 1}
         axes.plot(period[among], 100 * share[among], marker, color=colour, label=name, clip_on=False, **look)
     axes.set(ylim=(0, 100), ylabel="share of the variance (%)")
     yield "episode_shares", _with_legend(figure)
+
+    if period.size < _ENOUGH_FOR_A_HISTOGRAM:
+        return
+    figure, axes = _blank(limits, simulated)
+    first, last = np.log2(np.array(limits) / _HOUR) * _BINS_IN_AN_OCTAVE
+    edges = _HOUR * 2 ** ((np.arange(np.floor(first), np.ceil(last) + 1) + 1e-6) / _BINS_IN_AN_OCTAVE)
+    below = np.zeros(edges.size - 1)
+    for among, colour, _, name in kinds:
+        counts = np.histogram(period[among], edges)[0]
+        look = {"align": "edge", "color": colour, "edgecolor": "white", "linewidth": 0.6}
+        axes.bar(edges[:-1], counts, np.diff(edges), below, label=name, **look)
+        below = below + counts
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    axes.set(ylim=(0, 1.1 * below.max()), ylabel="episodes")
+    yield "episode_periods", _with_legend(figure)
 
 
 def _blank(limits: tuple[float, float], simulated: bool) -> tuple[Figure, Axes]:

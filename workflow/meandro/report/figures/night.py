@@ -1,6 +1,5 @@
 """The figures of a night's page, as matplotlib figures for a notebook."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -10,7 +9,8 @@ from matplotlib.figure import Figure
 from meandro.arrays import FloatArray
 from meandro.report import wording
 from meandro.report.figures.evidence import draw_evidence
-from meandro.report.figures.style import COLUMN, MUTED, PAGE, at, legend, page_style, panel, sheet
+from meandro.report.figures.gallery import Drawings, in_style
+from meandro.report.figures.style import COLUMN, MUTED, PAGE, at, legend, panel, sheet
 from meandro.report.figures.wind import draw_wind
 from meandro.report.figures.windows import (
     MEASURED_LINE,
@@ -24,8 +24,6 @@ from meandro.report.findings import COMPOSITE_MODELS, composites_of
 from meandro.report.provenance import Provenance
 from meandro.report.rows import Row
 
-Drawings = dict[str, Callable[[], Figure]]
-
 
 def night_figures(autocorrelations: xr.Dataset, fits: xr.Dataset) -> Drawings:
     """One level's figures, named as the page's files, and each window's. Each call draws a new one."""
@@ -34,7 +32,7 @@ def night_figures(autocorrelations: xr.Dataset, fits: xr.Dataset) -> Drawings:
     for window, column in np.argwhere(curves.fitted).tolist():
         name = window_name(fits.start.values[window], curves.components[column])
         drawings[name] = partial(draw_window, curves, window, column, simulated)
-    return {name: partial(_in_style, draw) for name, draw in drawings.items()}
+    return {name: partial(in_style, draw) for name, draw in drawings.items()}
 
 
 def overviews(fits: xr.Dataset, simulated: bool) -> Drawings:
@@ -68,11 +66,4 @@ def draw_composite(row: Row, lag: FloatArray, title: str, simulated: bool) -> Fi
         if np.isfinite(acf := getattr(row, f"{name}_acf")).any():
             axes.plot(lag, acf, label=wording.MODEL_LABELS[name], **MODEL_LINES[name])
     legend(figure, 0.68, 0.33, ncols=3, fontsize=8.5)
-    return figure
-
-
-def _in_style(draw: Callable[[], Figure]) -> Figure:
-    with page_style():
-        figure = draw()
-        figure.draw_without_rendering()  # ticks are made late, and take the style in force then
     return figure

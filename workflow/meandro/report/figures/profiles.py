@@ -77,6 +77,21 @@ def draw_profiles(
         yield "profile_period", _marked(figure, axes, heights, period, _MARKS)
 
 
+def draw_range_profile(
+    levels: Sequence[Level], ranges: Sequence[Estimate], noun: str, simulated: bool
+) -> Figure | None:
+    """The direction's range where it wandered (degrees). None if no level with a height has one."""
+    heights, series = (
+        np.array([level.height for level in levels]),
+        {f"median of the {noun}s that wandered": ranges},
+    )
+    if not (np.isfinite(heights).all() and _finite(series).size):
+        return None
+    figure, axes = _blank(heights, wording.label("direction_range", "range of the direction"), simulated)
+    axes.set_xlim(0, 1.15 * max(*_finite(series), 60))
+    return _marked(figure, axes, heights, series, [{"marker": "o", "color": BLUE}])
+
+
 def _finite(series: Series, part: str = "value") -> FloatArray:
     values = np.array([getattr(each, part) for estimates in series.values() for each in estimates])
     return values[np.isfinite(values)]

@@ -56,6 +56,8 @@ def _against_speed(
         return np.maximum(roots + side * 0.008 * np.sqrt(fastest), 0) ** 2
 
     for name, values, reference in (("m", m, gral.loop_parameter), ("period", period, gral.period)):
+        if name == "period" and not values_of(classes, name).size:
+            continue
         for column, component in enumerate(WIND):
             figure, axes = _blank(simulated, legend_rows=3)
             own, swung = values[:, column], in_episode[:, column]
@@ -78,31 +80,17 @@ def _against_speed(
 
 def _comparisons(campaign: xr.Dataset, simulated: bool) -> Iterator[tuple[str, Figure]]:
     calm = campaign.low_wind.values.astype(bool)
-    for name, quantity in (("rmse", "error (rmse)"), ("m", "loop parameter m")):
-        figure, axes = _blank(simulated)
-        faf, naf = of_wind(campaign, name), of_wind(campaign, name, "naf")
-        for is_calm, kind in ((False, "windy"), (True, "calm")):
-            for column, component in enumerate(WIND):
-                among = calm == is_calm
-                _points(
-                    axes,
-                    faf[:, column],
-                    naf[:, column],
-                    among,
-                    component,
-                    f"{component}, {kind}",
-                    filled=is_calm,
-                )
-        if name == "m":
-            limits = 0.0, max(np.nanmax([faf, naf]), 10)
-            for direction in "xy":
-                m_axis(axes, direction, limits[1])
-        else:
-            errors = np.append(faf[faf > 0], naf[naf > 0])
-            limits = _square_decades(axes, (errors.min(initial=0.1) / 2, errors.max(initial=0.1) * 2))
-        axes.plot(limits, limits, color=INK, linewidth=0.9, label="equal")
-        axes.set(xlabel=f"{quantity} of the FAF", ylabel=f"{quantity} of the NAF")
-        yield f"faf_naf_{name}", _with_legend(figure)
+    figure, axes = _blank(simulated)
+    faf, naf = of_wind(campaign, "rmse"), of_wind(campaign, "rmse", "naf")
+    for is_calm, kind in ((False, "windy"), (True, "calm")):
+        for column, component in enumerate(WIND):
+            name = f"{component}, {kind}"
+            _points(axes, faf[:, column], naf[:, column], calm == is_calm, component, name, filled=is_calm)
+    errors = np.append(faf[faf > 0], naf[naf > 0])
+    limits = _square_decades(axes, (errors.min(initial=0.1) / 2, errors.max(initial=0.1) * 2))
+    axes.plot(limits, limits, color=INK, linewidth=0.9, label="equal")
+    axes.set(xlabel="error (rmse) of the FAF", ylabel="error (rmse) of the NAF")
+    yield "faf_naf_rmse", _with_legend(figure)
 
     inertial, fitted = campaign.epsilon_inertial.values, of_wind(campaign, "epsilon")[:, 0]
     both = (inertial > 0) & (fitted > 0)

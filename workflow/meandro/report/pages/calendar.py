@@ -1,6 +1,7 @@
 """A campaign's nights as rows: of the calendar, and of the sortable table."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
@@ -8,13 +9,20 @@ from itertools import groupby
 import numpy as np
 import xarray as xr
 
-from meandro.arrays import FloatArray
 from meandro.report.findings import strongest_first
 from meandro.report.rows import Estimate, Row, rows_of
-from meandro.report.states import STATES, WIND, State, Tally, WindowCounter
+from meandro.report.states import CONFIRMED, STATES, WANDERED, State, Tally, WindowCounter
 
 _HOUR = np.timedelta64(1, "h")
-_LINES = ("θ", *WIND)  # the direction and the components
+CALENDAR_STATES = (*STATES[: WANDERED + 1], STATES[CONFIRMED])
+
+
+@dataclass(frozen=True)
+class Hour:
+    """A cell of the calendar. `anchor` is that of its window on the night's page."""
+
+    state: State
+    anchor: str
 
 
 @dataclass(frozen=True)
@@ -23,7 +31,8 @@ class NightRow:
 
     name: str
     tally: Tally
-    hours: dict[str, list[State | None]]  # for each of `_LINES`, a state for each of the calendar's hours
+    empty: int  # windows with no data
+    hours: list[Hour | None]  # for each of the calendar's hours
     wind_speed: float  # m/s, the mean of the usable windows
     night: Row  # of the table `nights`
     periods: list[Estimate]  # s, of its episodes, the most significant first
@@ -45,34 +54,36 @@ class Calendar:
         names, night = np.unique(campaign.night.values.astype(str), return_inverse=True)
         midnight = names.astype("datetime64[D]")[night]
         start, end = ((campaign[name].values - midnight) / _HOUR for name in ("start", "end"))
-        self.middle: FloatArray = (start + end) / 2  # of each window, in hours from its night's date
+        middle = (start + end) / 2  # of each window, in hours from its night's date
 
         # A window fills the hour of its middle and, if it is long, each hour whose middle it holds.
-        first = np.minimum(np.floor(start + 0.5), np.floor(self.middle)).astype(int)
-        last = np.maximum(np.floor(end - 0.5), np.floor(self.middle)).astype(int)
+        first = np.minimum(np.floor(start + 0.5), np.floor(middle)).astype(int)
+        last = np.maximum(np.floor(end - 0.5), np.floor(middle)).astype(int)
         self.hours = range(first.min(), last.max() + 1) if night.size else range(0)
-        grid = np.full((names.size, len(self.hours), len(_LINES)), -1)
-        states = np.column_stack([counter.directions, counter.states])
-        for later in range((last - first).max(initial=-1) + 1):
-            np.maximum.at(grid, (night, np.minimum(first + later, last) - self.hours.start), states)
+        states = np.where((counter.states == CONFIRMED).any(axis=1), CONFIRMED, counter.directions)
+        by_night = np.split(np.argsort(night, kind="stable"), np.bincount(night).cumsum())[:-1]
+        grid = np.full((names.size, len(self.hours)), None)
+        anchors = [re.sub("[-:]", "", each) for each in np.datetime_as_string(campaign.start.values, "m")]
+        for cells, own in zip(grid, by_night, strict=True):
+            # The strongest is laid last, and of equal ones the earliest.
+            for window in own[np.argsort(-states[own], kind="stable")[::-1]]:
+                hours = slice(first[window] - self.hours.start, last[window] + 1 - self.hours.start)
+                cells[hours] = Hour(STATES[states[window]], anchors[window])
 
-        speed, usable = campaign.wind_speed.values, campaign.status.values == "ok"
+        speed, status = campaign.wind_speed.values, campaign.status.values
         periods: dict[str, list[Estimate]] = {}
         for episode in strongest_first(rows_of(campaign, "episodes")):
             periods.setdefault(episode.night, []).append(episode.estimate("period"))
         stored = {row.night: row for row in rows_of(campaign, "nights")}
         self.rows: list[NightRow] = []
-        by_night = np.split(np.argsort(night, kind="stable"), np.bincount(night).cumsum())
-        for position, (name, own) in enumerate(zip(map(str, names), by_night, strict=False)):
-            speeds = speed[own[usable[own]]]
+        for position, (name, own) in enumerate(zip(map(str, names), by_night, strict=True)):
+            speeds = speed[own[status[own] == "ok"]]
             self.rows.append(
                 NightRow(
                     name=name,
                     tally=counter.tally(own),
-                    hours={
-                        line: [STATES[state] if state >= 0 else None for state in cells]
-                        for line, cells in zip(_LINES, grid[position].T.tolist(), strict=True)
-                    },
+                    empty=int((status[own] == "no data").sum()),
+                    hours=grid[position].tolist(),
                     wind_speed=speeds.mean() if speeds.size else np.nan,
                     night=stored[name],
                     periods=periods.get(name, []),
@@ -87,3 +98,9 @@ class Calendar:
             title = f"{date.fromisoformat(month + '-01'):%B %Y}"
             years.setdefault(month[:4], []).append(Month(title, {name: nights[name] for name in names}))
         return years
+
+
+def nights_without_data(nights: Sequence[str]) -> int:
+    """How many dates between the first and the last of these `nights` are not among them."""
+    dates = np.unique(np.array(nights, "datetime64[D]")).astype(int)
+    return int(np.ptp(dates)) + 1 - dates.size if dates.size else 0

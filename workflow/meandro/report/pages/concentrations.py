@@ -1,5 +1,6 @@
 """What the campaign's page says of the concentrations, and of each run against the replay."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,9 +11,9 @@ from meandro.report.figures import plumes
 from meandro.report.figures.concentrations import draw_against_replay, draw_exceedance
 from meandro.report.figures.gallery import Gallery, Picture
 from meandro.report.figures.plumes import RUN_LABELS, Scale
-from meandro.report.pages.night_verdict import Remark
+from meandro.report.pages.night_answers import Answer
 from meandro.report.pages.plume_text import Rows, Setup, describe_setup
-from meandro.report.pages.receptors import Receptors, describe_campaign_receptors
+from meandro.report.pages.receptors import Receptors, Table, describe_campaign_receptors
 from meandro.results.significance import SIGNIFICANT
 
 _FEW_HOURS = 50  # with fewer, the 98th percentile lies between the two highest hours
@@ -22,15 +23,14 @@ _FEW_HOURS = 50  # with fewer, the 98th percentile lies between the two highest 
 class Concentrations:
     """The figures, tables and sentences of the campaign's section on dispersion."""
 
-    remarks: tuple[Remark, ...]
+    answer: Answer
     setup: Setup
     counted: str
     maps: Picture
     exceedance: Picture | None
     against_replay: Picture | None
     places: dict[str, Rows]  # by run, the one to read first at the front
-    arcs: list[str]
-    scores: dict[str, Rows]  # by title: for each run, the ratio, FAC2 and NMSE on each arc
+    scores: list[Table]  # against the replay, for calm and for windy hours
     receptors: Receptors
 
 
@@ -42,10 +42,7 @@ def describe_concentrations(summed: xr.Dataset, gallery: Gallery, simulated: boo
     whole = summed.isel(hour=summed.hour_coverage.values >= summed.attrs["least_coverage"])
     reached = bool((whole.hourly_arc_maximum.isel(arc=0) > 0).any())
     return Concentrations(
-        remarks=(
-            _highest_hour(summed.sel(run="replay"), scale),
-            *(_verdict(wind, scores) for wind, scores in scored.items()),
-        ),
+        answer=_answer(summed.sel(run="replay"), scored, scale),
         setup=describe_setup(summed, scale),
         counted=_counted(summed, whole.sizes["hour"]),
         maps=gallery.add("concentrations", plumes.draw_maps(summed, scale, "campaign's", simulated)),
@@ -57,11 +54,7 @@ def describe_concentrations(summed: xr.Dataset, gallery: Gallery, simulated: boo
             RUN_LABELS[run]: _places(summed.sel(run=run), scale)
             for run in sorted(runs, key=lambda run: run != "replay")
         },
-        arcs=[f"{radius:g}\u00a0m" for radius in summed.arc.values],
-        scores={
-            wording.count(int(scores.score_hours.max()), f"{wind} hour"): _scores(scores)
-            for wind, scores in scored.items()
-        },
+        scores=[_scores(wind, scores) for wind, scores in scored.items()],
         receptors=describe_campaign_receptors(summed, gallery, scale, simulated),
     )
 
@@ -85,37 +78,41 @@ def _counted(summed: xr.Dataset, whole_hours: int) -> str:
     return text
 
 
-def _highest_hour(run: xr.Dataset, scale: Scale) -> Remark:
-    arc = run.isel(place=0)
+def _answer(replay: xr.Dataset, scored: Mapping[str, xr.Dataset], scale: Scale) -> Answer:
+    """The highest hour on the innermost arc, and how the other runs compare there in the calmest hours."""
+    arc = replay.isel(place=0)
+    where = f"on the {float(arc.place_distance):g}\u00a0m arc"
     if not arc.place_hours:
-        return Remark("The highest hour", "No hour was simulated for long enough to be ranked.")
+        return Answer("No hour was simulated for long enough to be ranked.")
     if not arc.place_highest > 0:
-        return Remark(
-            "The highest hour", f"Nothing reached the ground on the {float(arc.place_distance):g}\u00a0m arc."
-        )
-    return Remark(
-        "The highest hour",
-        f"In the {RUN_LABELS[run.run.item()]} run the {float(arc.place_distance):g}\u00a0m arc had "
-        f"{wording.number(float(arc.place_highest) * scale.factor)}\u00a0{scale.unit}, "
-        f"in the hour from\n{_moment(arc.place_highest_start.values)}.",
+        return Answer(f"In the replay, nothing reached the ground {where}.")
+    claim = (
+        f"In the replay, the highest hour {where} had "
+        f"{wording.number(float(arc.place_highest) * scale.factor)}\u00a0{scale.unit}."
     )
+    backing = f"The replay's highest hour began at {_moment(arc.place_highest_start.values)}."
+    if scored:
+        wind = "calm" if "calm" in scored else next(iter(scored))
+        fitted, standard = scored[wind].score_ratio.isel(arc=0).sel(run=["meandering", "standard"]).values
+        if np.isfinite(fitted + standard):
+            claim += (
+                f" In {wind} hours, textbook turbulence gives {wording.number(standard)} times "
+                f"the replay's peaks, and the fit {wording.number(fitted)} times."
+            )
+    return Answer.of(claim, backing)
 
 
-def _verdict(wind: str, scores: xr.Dataset) -> Remark:
+def _oscillation(scores: xr.Dataset) -> str:
     closer, further = int(scores.oscillation_closer), int(scores.oscillation_further)
-    swinging, plain = (wording.extent(ratios) for ratios in scores.score_ratio.values[:2])
-    text = f"The fitted model gives {swinging} times the replay's hourly peaks. "
     if not closer + further:
-        return Remark(f"In {wind} hours", text + "Its oscillation changes nothing beyond sampling error.")
+        return "The fit's oscillation changes nothing beyond sampling error."
     if scores.oscillation_p_value >= SIGNIFICANT:
         outcome = "makes no clear difference"
     else:
         outcome = "helps" if closer > further else "does not help with these peaks"
-    return Remark(
-        f"In {wind} hours",
-        f"{text}Without its oscillation it gives {plain}. The oscillation {outcome}: with it, "
-        f"{wording.count(closer, 'hour')} came closer and {further:,} went further off "
-        f"({wording.p_statement(float(scores.oscillation_p_value))}).",
+    return (
+        f"The fit's oscillation {outcome}. With it, {wording.count(closer, 'hour')} came closer and "
+        f"{further:,} went further off ({wording.p_statement(float(scores.oscillation_p_value))})."
     )
 
 
@@ -144,15 +141,15 @@ def _places(run: xr.Dataset, scale: Scale) -> Rows:
     return rows
 
 
-def _scores(scores: xr.Dataset) -> Rows:
+def _scores(wind: str, scores: xr.Dataset) -> Table:
     rows = {}
-    for run in scores.run.values[:-1]:
-        own = scores.sel(run=run)
-        rows[RUN_LABELS[run]] = [
-            cell
-            for ratio, fac2, nmse in zip(
-                own.score_ratio.values, own.score_fac2.values, own.score_nmse.values, strict=True
-            )
-            for cell in (wording.number(ratio), wording.percent(fac2), wording.number(nmse))
-        ]
-    return rows
+    for radius in scores.arc.values:
+        for run in scores.run.values[:-1]:
+            own = scores.sel(run=run, arc=radius)
+            rows[f"{radius:g}\u00a0m, {RUN_LABELS[run]}"] = [
+                wording.number(float(own.score_ratio)),
+                wording.percent(float(own.score_fac2)),
+                wording.number(float(own.score_nmse)),
+            ]
+    title = wording.count(int(scores.score_hours.max()), f"{wind} hour")
+    return Table(title, ["arc and run", "ratio", "FAC2", "NMSE"], rows, _oscillation(scores))

@@ -10,8 +10,8 @@ import xarray as xr
 
 from meandro.arrays import FloatArray
 from meandro.report import wording
-from meandro.report.figures.gallery import FigureFormat, Gallery, Picture
-from meandro.report.figures.night import overviews
+from meandro.report.figures.gallery import Drawings, FigureFormat, Gallery, Picture
+from meandro.report.figures.night import night_figures, overviews
 from meandro.report.figures.profiles import Series
 from meandro.report.figures.style import page_style
 from meandro.report.figures.windows import Curves
@@ -29,7 +29,7 @@ from meandro.report.pages.night_answers import (
 )
 from meandro.report.pages.night_cautions import night_cautions
 from meandro.report.pages.night_verdict import usual_rule
-from meandro.report.pages.plume_text import describe_plume
+from meandro.report.pages.plume_text import Plume, describe_plume
 from meandro.report.pages.rendering import write_page
 from meandro.report.pages.scalars import NightScalar, night_scalars
 from meandro.report.pages.tower import (
@@ -67,25 +67,9 @@ def write_night_page(
     switched off. `previous` and `following` name the neighbouring nights. `links` are the files to offer.
     `unstated` holds the defaults that nobody confirmed, and `unreadable` the files that may belong here.
     """
-    all_fits = [fits for _, fits in levels]
-    named = levels_of(all_fits)
-    # A dead level has no files, and so does not know that they are simulated.
-    attrs = {key: value for fits in all_fits for key, value in fits.attrs.items()}
-    provenance, gallery = Provenance.of(attrs), Gallery(output, figure_format)
-    simulated = bool(provenance.simulated)
-    of_plume = {} if dispersion is None else dispersion.attrs
-    driving = next((place for place, each in enumerate(named) if each.name == of_plume.get("level")), 0)
-    p_values, _ = among_levels(np.array([fits.nights_p_value.item() for fits in all_fits]))
-    parts, tower, plume = [], None, None
-    with page_style():
-        for place, (level, (autocorrelations, fits)) in enumerate(zip(named, levels, strict=True)):
-            own = Provenance.of(fits.attrs | (of_plume if place == driving else {}))
-            results = autocorrelations, fits
-            parts.append(_describe_level(level, results, own, p_values, place, gallery.of(level), simulated))
-        if len(parts) > 1:
-            tower = describe_tower(all_fits, _outcomes(parts), *_profiles(parts), pairs, gallery, simulated)
-        if dispersion is not None and "skipped" not in of_plume:
-            plume = describe_plume(dispersion, all_fits[driving], gallery, simulated)
+    parts, tower, plume = _describe(levels, dispersion, pairs, Gallery(output, figure_format))
+    all_fits, named = [fits for _, fits in levels], [part.level for part in parts]
+    attrs, of_plume = _attrs(levels), {} if dispersion is None else dispersion.attrs
     evening, span = date.fromisoformat(attrs["night"]), wording.span_noun(attrs)
     write_page(
         output,
@@ -97,7 +81,7 @@ def write_night_page(
         hours="–".join(attrs[name][11:16] for name in ("night_start", "night_end")),
         previous=previous,
         following=following,
-        provenance=provenance,
+        provenance=Provenance.of(attrs),
         answers=_tower_answers(parts, tower) if tower else parts[0].answers,
         cautions=night_cautions(named, all_fits, unstated, unreadable),
         noun=wording.window_noun(all_fits[0].start.values, all_fits[0].end.values),
@@ -107,10 +91,57 @@ def write_night_page(
         starts=np.unique(np.concatenate([fits.start.values for fits in all_fits])),
         plume=plume,
         plume_cautions=plume_cautions([dispersion] if dispersion and "start" in dispersion else []),
-        driving=named[driving],
+        driving=named[_driving(named, of_plume)],
         no_plume="Dispersion is switched off." if dispersion is None else of_plume.get("skipped"),
         data=night_downloads(output, links, span),
     )
+
+
+def page_figures(
+    levels: Sequence[tuple[xr.Dataset, xr.Dataset]], dispersion: xr.Dataset | None = None
+) -> Drawings:
+    """The page's figures under the names of their files, and each window's."""
+    gallery = Gallery()
+    parts, _, _ = _describe(levels, dispersion, None, gallery)
+    of_levels = {
+        f"{part.level.name}/" * bool(part.level.anchor) + name: draw
+        for part, results in zip(parts, levels, strict=True)
+        for name, draw in night_figures(*results).items()
+    }
+    return of_levels | gallery.drawings
+
+
+def _describe(
+    levels: Sequence[tuple[xr.Dataset, xr.Dataset]],
+    dispersion: xr.Dataset | None,
+    pairs: xr.Dataset | None,
+    gallery: Gallery,
+) -> tuple[list["NightLevel"], TowerSection | None, Plume | None]:
+    """Add every figure to the `gallery`, and put the numbers into words."""
+    all_fits = [fits for _, fits in levels]
+    named, simulated = levels_of(all_fits), bool(_attrs(levels).get("simulated"))
+    of_plume = {} if dispersion is None else dispersion.attrs
+    driving = _driving(named, of_plume)
+    p_values, _ = among_levels(np.array([fits.nights_p_value.item() for fits in all_fits]))
+    parts, tower, plume = [], None, None
+    with page_style():
+        for place, (level, results) in enumerate(zip(named, levels, strict=True)):
+            own = Provenance.of(all_fits[place].attrs | (of_plume if place == driving else {}))
+            parts.append(_describe_level(level, results, own, p_values, place, gallery.of(level), simulated))
+        if len(parts) > 1:
+            tower = describe_tower(all_fits, _outcomes(parts), *_profiles(parts), pairs, gallery, simulated)
+        if dispersion is not None and "skipped" not in of_plume:
+            plume = describe_plume(dispersion, all_fits[driving], gallery, simulated)
+    return parts, tower, plume
+
+
+def _attrs(levels: Sequence[tuple[xr.Dataset, xr.Dataset]]) -> dict:
+    """Of all levels, since a dead one has no files, and so does not know that they are simulated."""
+    return {key: value for _, fits in levels for key, value in fits.attrs.items()}
+
+
+def _driving(levels: Sequence[Level], of_plume: Mapping[str, object]) -> int:
+    return next((place for place, each in enumerate(levels) if each.name == of_plume.get("level")), 0)
 
 
 _SCREENED = {

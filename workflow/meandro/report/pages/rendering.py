@@ -19,7 +19,12 @@ from meandro.results.whole_files import write_text
 
 def write_page(output: Path, template: str, **values: object) -> None:
     """Write a page from one of the templates beside this module."""
-    write_text(output, _environment().get_template(template).render(values))
+    write_text(output, render(template, **values))
+
+
+def render(template: str, **values: object) -> str:
+    """The text of a page, or of a part of one."""
+    return _environment().get_template(template).render(values)
 
 
 @cache
