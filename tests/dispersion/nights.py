@@ -108,5 +108,7 @@ def night_with(day, coverage=1, calm=1, **runs):
         result[f"{name}_error"][:] = 0.1
         for index, run in enumerate(result["run"].values):
             result[name].values[index] = runs.get(run, 1)
-    later = result.assign_coords({key: result[key] + np.timedelta64(day, "D") for key in ("hour", "minute")})
+    later = result.assign_coords(
+        {key: result[key] + np.timedelta64(day, "D") for key in ("hour", "minute_start")}
+    )
     return str(np.datetime64("2001-01-22") + day), later

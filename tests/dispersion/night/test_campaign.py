@@ -105,7 +105,8 @@ def test_no_nights_hourly_maps_are_kept():
 def test_the_file_follows_cf(tmp_path):
     name, result = night_with(0, standard=[0, 0, 0, 0])
     netcdf.write(
-        netcdf.with_provenance(result.drop_dims(["receptor", "minute"]), "A night", {}), tmp_path / "night.nc"
+        netcdf.with_provenance(result.drop_dims(["receptor", "minute_start"]), "A night", {}),
+        tmp_path / "night.nc",
     )
     summed = sum_up([(name, netcdf.load(tmp_path / "night.nc"))])
     netcdf.write(netcdf.with_provenance(summed, "Concentrations", {}), tmp_path / "summed.nc")

@@ -66,14 +66,16 @@ def sum_up(nights: Iterable[tuple[str, xr.Dataset]]) -> xr.Dataset | None:
                 night[field].values, night[f"{field}_error"].values, night["hour_coverage"].values.sum()
             )
         hours.append(_simulated(night, name, "hour", _HOURLY))
-        if "minute" in night.dims:
-            minutes.append(_simulated(night, name, "minute", _BY_MINUTE))
+        if "minute_start" in night.dims:
+            minutes.append(_simulated(night, name, "minute_start", _BY_MINUTE))
     if first is None:
         return None
 
     summed = xr.concat(hours, "hour", data_vars="all", join="exact").sortby("hour")
     if minutes:
-        summed = summed.assign(xr.concat(minutes, "minute", data_vars="all", join="exact").sortby("minute"))
+        summed = summed.assign(
+            xr.concat(minutes, "minute_start", data_vars="all", join="exact").sortby("minute_start")
+        )
     for field in _FIELDS:
         if field in first:
             with np.errstate(invalid="ignore"):
@@ -111,12 +113,12 @@ def tables_of(summed: xr.Dataset) -> dict[str, pd.DataFrame]:
     """Each table that the settings call for, by the name of its CSV file."""
     stored, unit = summed.variables, xr.Variable((), summed["concentration"].attrs["units"])
     tables = {"concentrations": concentrations_table(summed), "scores": stored_table(summed, "scores")}
-    if "minute" in summed.dims:
+    if "minute_start" in summed.dims:
         tables["minutes"] = _flat(
             summed,
-            ("minute", "receptor"),
+            ("minute_start", "receptor"),
             night=stored["minute_night"],
-            start=stored["minute"],
+            start=stored["minute_start"],
             place=stored["receptor"],
             concentration=stored["minute_concentration"],
             error=stored["minute_concentration_error"],

@@ -108,10 +108,10 @@ def concentrations(batches: Iterable[Batch], sampling: Sampling, by_minute: Floa
     result["arc_concentration"] = ("run", "arc", "bearing"), profile.mean.astype(np.float32)
     result["arc_concentration_error"] = ("run", "arc", "bearing"), profile.error.astype(np.float32)
     if sampling.discs:
-        result["minute_coverage"] = "minute", (by_minute.ravel() / 60).astype(np.float32)
+        result["minute_coverage"] = "minute_start", (by_minute.ravel() / 60).astype(np.float32)
         for name, values in (("concentration", minutes.mean), ("concentration_error", minutes.error)):
             series = values.reshape(by_minute.size, -1).astype(np.float32)
-            result[f"minute_{name}"] = ("minute", "receptor"), series
+            result[f"minute_{name}"] = ("minute_start", "receptor"), series
     return result.transpose(
         "run",
         "source",
@@ -119,7 +119,7 @@ def concentrations(batches: Iterable[Batch], sampling: Sampling, by_minute: Floa
         "arc",
         "bearing",
         "hour",
-        "minute",
+        "minute_start",
         "north",
         "east",
         missing_dims="ignore",

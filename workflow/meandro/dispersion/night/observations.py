@@ -84,7 +84,7 @@ def _observed(
     night: xr.Dataset, table: Timetable, durations: FloatArray
 ) -> dict[str, tuple[tuple[str, str], FloatArray]]:
     """Means over each minute, from the rows that are no longer than one, and over each hour from all rows."""
-    first, count = night["minute"].values[0], night.sizes["minute"]
+    first, count = night["minute_start"].values[0], night.sizes["minute_start"]
     rows = table.rows_during(first, first + 60 * count * _SECOND)
     starts, durations = (table.times[rows] - first) / _SECOND, durations[rows]
     absent = np.full(table.times.size, np.nan)
@@ -101,7 +101,7 @@ def _observed(
         means = np.where(known > 1e-9, by_minute(np.nan_to_num(values)) / known, np.nan)
     is_resolved = by_minute(np.isfinite(values) & (durations < 60 * _JITTER)) >= LEAST_OBSERVED
     return {
-        "minute_observed": (("receptor", "minute"), np.where(is_resolved, means, np.nan)),
+        "minute_observed": (("receptor", "minute_start"), np.where(is_resolved, means, np.nan)),
         "hourly_observed": (("receptor", "hour"), _by_hour(means, known, night)),
     }
 

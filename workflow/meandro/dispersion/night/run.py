@@ -75,7 +75,9 @@ def disperse_night(
         result = concentrations(batches, sampling, timeline.minutes)
     result = result.assign(mean_rates(simulation.emitters, timeline))
     if sampling.discs:
-        result = result.assign_coords(minute=hours[0] + np.arange(60 * len(hours)) * np.timedelta64(1, "m"))
+        result = result.assign_coords(
+            minute_start=hours[0] + np.arange(60 * len(hours)) * np.timedelta64(1, "m")
+        )
 
     shares = timeline.seconds / np.where(seconds > 0, seconds, np.nan)
     result = result.assign_coords(run=runs, hour=hours).assign(

@@ -68,7 +68,7 @@ def _row(model: xr.DataArray, reference: xr.DataArray, chosen: BoolArray) -> dic
 
 
 def _by_the_minute(hours: xr.Dataset, chosen: BoolArray) -> dict[str, float]:
-    within = np.isin(hours["minute"].values.astype("datetime64[h]"), hours["hour"].values[chosen])
+    within = np.isin(hours["minute_start"].values.astype("datetime64[h]"), hours["hour"].values[chosen])
     pair = (hours[f"minute_{name}"].values[:, within] for name in ("concentration", "observed"))
     return {f"minute_{name}": score for name, score in agreement(*pair).items()}
 

@@ -32,7 +32,7 @@ def draw_series(night: xr.Dataset, simulated: bool) -> Figure:
     top = 10.0 ** math.floor(math.log10(highest))
     top *= max(digit for digit in (1, 2, 3, 5) if digit * top <= 1.001 * highest)
     ticks = [0, top / 10, top]
-    peaks = night.minute_concentration.max("minute").values
+    peaks = night.minute_concentration.max("minute_start").values
     shown = np.sort(np.argsort(-peaks, kind="stable")[:_MOST_RECEPTORS])
     columns = 1 if shown.size < 4 else 2
     rows, width = math.ceil(shown.size / columns), (PAGE - 0.3) / columns - 0.75
@@ -75,7 +75,7 @@ def _signed_power(power: float) -> Callable[[np.ndarray], np.ndarray]:
 
 def _draw_receptor(axes: Axes, own: xr.Dataset, hours: np.ndarray, scale: Scale) -> None:
     axes.set_title(str(own.receptor.item()), weight="bold", pad=3)
-    minutes = hours[0] + (np.arange(own.sizes["minute"]) + 0.5) / 60
+    minutes = hours[0] + (np.arange(own.sizes["minute_start"]) + 0.5) / 60
 
     def hourly(values: xr.DataArray, label: str, **look: Any) -> None:
         axes.plot(hours.repeat(2)[1:-1], values.values.repeat(2) * scale.factor, label=label, **look)

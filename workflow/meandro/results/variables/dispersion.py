@@ -102,7 +102,7 @@ _NIGHT: dict[str, Variable] = {
     "source_rate": Variable("mean emission rate of the source in the simulated time", "g s-1", symbol="Q"),
     "hourly_source_rate": Variable("mean emission rate of the source in the hour", "g s-1", symbol="Q"),
     # over ([receptor,] minute); absent without receptors
-    "minute": Variable("start of the minute, on the logger's clock", standard_name="time"),
+    "minute_start": Variable("start of the minute, on the logger's clock", standard_name="time"),
     "minute_coverage": Variable("share of the minute that was simulated", "1"),
     **_with_error("minute_concentration", "replay's one-minute mean at the receptor", "g m-3", "C"),
     # over receptor
