@@ -1,5 +1,6 @@
 """The demo, and the manual's examples run beside it."""
 
+import doctest
 import os
 import re
 import shlex
@@ -11,10 +12,12 @@ import pandas as pd
 import pytest
 import xarray as xr
 
+import meandro as package
 from tests.conftest import ROOT
 from tests.pipeline.projects import command
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+STUDY = ROOT / "docs/study.md"
 
 
 def blocks(page, language):
@@ -79,12 +82,7 @@ def test_plain_snakemake_works_in_a_project_and_passes_its_lint(folder):
     }
 
 
-@pytest.mark.parametrize(
-    "page",
-    [page for page in PAGES if blocks(page, "sh") or blocks(page, "python")],
-    ids=lambda page: page.name,
-)
-def test_a_pages_commands_and_examples_run(folder, page):
+def run_page(page, folder):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     scripts = [["bash", "-euo", "pipefail", "-c", block] for block in blocks(page, "sh")]
     if examples := blocks(page, "python"):
@@ -94,7 +92,41 @@ def test_a_pages_commands_and_examples_run(folder, page):
         assert run.returncode == 0, f"{shlex.join(script)}\n{run.stderr}"
 
 
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if page != STUDY and (blocks(page, "sh") or blocks(page, "python"))],
+    ids=lambda page: page.name,
+)
+def test_a_pages_commands_and_examples_run(folder, page):
+    run_page(page, folder)
+
+
+def test_the_worked_study_ends_with_the_simulated_m_and_its_figures(folder):
+    run_page(STUDY, folder)
+    table = pd.read_csv(folder / "paper/table.csv", index_col="component")
+    for component, m in (("u", 2.7), ("v", 3.8)):
+        _, low, high = map(float, re.findall(r"[\d.]+", table.m[component]))
+        assert low < m < high
+    for name in ("wind.pdf", "autocorrelation.png", "wandering.pdf"):
+        assert (folder / "paper" / name).stat().st_size > 5000
+
+
+@pytest.mark.parametrize("name", [name for name in package.__all__ if name != "__version__"])
+def test_a_public_name_is_documented_with_an_example_that_runs(folder, monkeypatch, name):
+    text = getattr(package, name).__doc__
+    if name != "MeandroError":
+        assert "Parameters\n" in text and "Returns\n" in text
+    monkeypatch.chdir(folder)
+    example = doctest.DocTestParser().get_doctest(text, {"meandro": package}, name, None, 0)
+    failed, attempted = doctest.DocTestRunner(verbose=False).run(example)
+    assert attempted and not failed
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_pages_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)", page.read_text(encoding="utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
