@@ -190,9 +190,10 @@ def _flat(summed: xr.Dataset, over: tuple[str, ...], **columns: xr.Variable) -> 
 
 def _simulated(night: xr.Dataset, name: str, step: str, keys: tuple[str, ...]) -> xr.Dataset:
     """The hours or the minutes of which some part was simulated."""
+    kind = step.removesuffix("_start")
     series = night[[key for key in keys if key in night]]
-    series[f"{step}_night"] = step, np.full(night.sizes[step], name)
-    return series.isel({step: night[f"{step}_coverage"].values > 0})
+    series[f"{kind}_night"] = step, np.full(night.sizes[step], name)
+    return series.isel({step: night[f"{kind}_coverage"].values > 0})
 
 
 def _exceedances(whole: xr.Dataset, threshold: float) -> xr.Dataset:
