@@ -96,6 +96,7 @@ def time_in_chromium(path: Path) -> tuple[float, float]:
             page = browser.new_page()
             page.goto(path.as_uri())
             loads.append(page.evaluate(LOAD))
+            page.click("#table summary")
             page.locator("#nights thead").scroll_into_view_if_needed()
             sorts.append(page.evaluate(SORT, column))
             page.close()

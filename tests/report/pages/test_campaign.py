@@ -50,7 +50,7 @@ def test_the_page_counts_nights_and_names_what_was_left_out(write, campaign):
     page = write(campaign)
     assert page.one("#verdict").text == (
         "The wind wandered in 4 of 5 calm hours, typically over 120°. "
-        "It kept a period on 1 of the 2 nights searched, and on 2001-01-22 beyond chance."
+        "A periodic episode was found on 1 of the 2 nights searched, and that of 2001-01-22 is beyond chance."
     )
     assert [" | ".join(row) for row in page.one("#nights").rows()[1:]] == [
         "2001-01-22 | 3 | 120° | 0.30 | 0.70 | 0.002 | 1200 (950 to 1500) | 2.1 (1.1 to 4.2) | 4 | 4 | 0 | 0",

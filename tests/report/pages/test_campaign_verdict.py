@@ -38,7 +38,7 @@ def test_the_count_is_held_against_chance_among_the_nights_searched(found, tail,
 def test_one_night_of_two_stands_alone_only_below_a_quarter_of_the_level(p_value, stands):
     """There are two nights and two tests."""
     sentence, _ = said(campaign_of([staged("calm"), moved(with_night(staged("v"), p_value=p_value), 1)]))
-    assert sentence.endswith("and on 2001-01-23 beyond chance." if stands else "which chance could give.")
+    assert sentence.endswith("of 2001-01-23 is beyond chance." if stands else "which chance could give.")
 
 
 @pytest.mark.parametrize(

@@ -169,7 +169,7 @@ class LevelWords:
             return f"{subject} kept a period on {among}."
         if row.count_p_value <= row.best_night_p_value_corrected:
             return f"{subject} kept a period on {among}, more than chance would give."
-        return f"{subject} kept a period on {among}, and on {row.best_night} beyond chance."
+        return f"A periodic episode was found on {among}, and that of {row.best_night} is beyond chance."
 
     def _chance(self) -> str:
         row, span = self.row, self._span

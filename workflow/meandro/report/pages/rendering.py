@@ -76,10 +76,10 @@ def _with_code(text: str) -> Markup:
 
 
 def _unbroken(text: str) -> Markup:
-    """Browsers would break a line inside 21:00–23:00 and p-value."""
+    """Browsers would break a line inside 21:00–23:00, a date and p-value."""
     return Markup(
         re.sub(
-            r"\d\d:\d\d–\d\d:\d\d|p-value",
+            r"\d\d:\d\d–\d\d:\d\d|\d{4}-\d\d-\d\d|p-value",
             r'<span class="whole">\g<0></span>',
             str(escape(text)),
         )
