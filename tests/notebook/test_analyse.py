@@ -169,7 +169,8 @@ def test_the_sonics_of_one_file_become_levels(meandro, tower, monkeypatch, tmp_p
     result = analyse(tower / "all.csv", sonic=["4m", "2m"], height=[4.5, 2.5])
     assert result.windows[["level", "height"]].values.tolist() == [["2m", 2.5], ["4m", 4.5]]
     assert result.pairs.lag.item() == pytest.approx(LAG, abs=10)
-    assert "4m/evidence" in result.figures
+    night = result.nights.night[0]
+    assert {"4m/evidence", "4m/m_v", "profile_wind", f"{night}/profile_wind"} <= set(result.figures)
 
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     run = meandro("fit", tower / "all.csv", "--sonic", "all", "--plot", "acf.svg")

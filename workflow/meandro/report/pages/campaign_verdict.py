@@ -122,12 +122,12 @@ class LevelWords:
         return Answer.of(
             claim,
             *others,
+            f"This is one FAF for all calm {self._noun}s, with 95\u00a0% intervals in brackets.",
             *(
-                f"{text.capitalize()}, they bound no fit."
+                f"{text.capitalize()}, the data bound no fit."
                 for name, text in DIRECTIONS.items()
                 if name not in fits
             ),
-            f"This is one FAF for all calm {self._noun}s, with 95\u00a0% intervals in brackets.",
             "Where the interval of m reaches 0, the wind can be described without any oscillation."
             * any(fit.m_low == 0 for fit in fits.values()),
             "The intervals are wide, so do not quote a value without its interval."

@@ -96,7 +96,7 @@ def _answer(replay: xr.Dataset, scored: Mapping[str, xr.Dataset], scale: Scale) 
         fitted, standard = scored[wind].score_ratio.isel(arc=0).sel(run=["meandering", "standard"]).values
         if np.isfinite(fitted + standard):
             claim += (
-                f" In {wind} hours, textbook turbulence gives {wording.number(standard)} times "
+                f" In {wind} hours, textbook turbulence typically gives {wording.number(standard)} times "
                 f"the replay's peaks, and the fit {wording.number(fitted)} times."
             )
     return Answer.of(claim, backing)
