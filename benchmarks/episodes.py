@@ -20,6 +20,7 @@ import numpy as np
 import meandro
 from meandro.analysis.evidence.episodes import chance
 from meandro.analysis.evidence.episodes.of_series import search_series
+from tests.analysis.evidence.calibration import probes
 from tests.simulated import nights
 from tests.simulated.nights import HOUR
 
@@ -35,6 +36,7 @@ def calibrate():
         ratios = [search.log_ratio() for search in searches if search.scales]
         rows.append(np.quantile(ratios, 1 - np.array(P_VALUES)).round(4).tolist())
     table = {"hours": list(CALIBRATION_NIGHTS), "p_value": P_VALUES, "log_ratio": rows}
+    table["probes"] = np.round(probes(), 4).tolist()
     chance.TABLE.write_text(json.dumps(table).replace("], ", "],\n ") + "\n", encoding="utf-8")
 
 

@@ -11,6 +11,20 @@ tune_for_short_jobs()  # as the commands do; the tests already fill every core
 ROOT = Path(__file__).resolve().parents[1]
 
 
+def pytest_addoption(parser):
+    parser.addoption("--seed", type=int, default=0, help="the seed of every random draw in the tests")
+
+
+def pytest_configure(config):
+    from tests import chance  # NumPy may load only after the tuning above
+
+    chance.SEED = config.getoption("seed")
+
+
+def pytest_report_header(config):
+    return f"seed: {config.getoption('seed')}"
+
+
 def skip_unless_in_ci(reason):
     if os.environ.get("CI") == "true":
         pytest.fail(reason)
@@ -28,9 +42,9 @@ def shared():
 
 @pytest.fixture
 def rng():
-    import numpy as np
+    from tests.chance import generator
 
-    return np.random.default_rng(20010122)
+    return generator(20010122)
 
 
 @pytest.fixture

@@ -43,7 +43,7 @@ def rows_of(p_values, windows=1, spectrum=1.0, **columns):
         | {"nights_p_value": ("nights", p), "nights_meandered": ("nights", p < 0.05)}
         | {
             "episodes_level": ("episodes", levels[p < 0.05]),
-            "episodes_period": ("episodes", 900 + 0 * p[p < 0.05]),
+            "episodes_period": ("episodes", 600 / p[p < 0.05] ** 0.5),
         },
         {"scale": [1800.0, 3600.0]},
     )
@@ -87,6 +87,23 @@ def test_only_usable_calm_windows_enter_a_levels_totals():
     ).iloc[0]
     assert (row.windows, row.usable_windows, row.calm_hours, row.wandering_hours) == (5, 4, 3, 2)
     assert (row.direction_range, row.wandering_direction_range, row.wandering_share) == (100, 150, 2 / 3)
+
+
+def test_each_level_counts_its_own_nights_and_episodes():
+    rows = table(
+        "campaign",
+        {"low": [0.04, 0.01, 0.0004, 0.5, 0.6], "top": [0.0025, 0.5]},
+        windows=6,
+        level=["low"] * 5 + ["top"],
+        night=["night 0", "night 0", "night 1", "night 2", "night 3", "night 1"],
+        low_wind=[True, True, True, True, False, False],
+        wandering=[True, True, True, False, False, False],
+        sigma_slow=[0.1, 0.2, 0.4, 0.9, 5, 6],
+    )
+    counts = ["nights", "calm_nights", "wandering_nights", "calm_windows", "wandering_windows", "episodes"]
+    assert rows[counts].values.tolist() == [[5, 3, 2, 4, 3, 3], [2, 0, 0, 0, 0, 1]]
+    assert rows.median_period.tolist() == pytest.approx([6000, 12000])  # of 3000, 6000 and 30000 s
+    assert rows.sigma_slow.tolist() == pytest.approx([0.3, np.nan], nan_ok=True)
 
 
 def test_classes_go_by_the_fast_stability_in_calm_windows_only():

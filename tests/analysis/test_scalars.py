@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from meandro import MeandroError, analyse, read
+from tests.chance import generator
 from tests.simulated import nights
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning:meandro")
@@ -63,7 +64,7 @@ def test_a_night_of_one_second_means_agrees_with_pandas(shared, site, start):
 @pytest.fixture(scope="module")
 def night():
     """Four calm hours with a swing. `twin` is Ts in a tiny unit, `rising` follows w, and `apart` nothing."""
-    rng, seconds = np.random.default_rng(5), 4 * 3600
+    rng, seconds = generator(5), 4 * 3600
     u, v = 0.3 * nights.pair(nights.faf(8, 500))(rng, seconds) + rng.normal(0, 0.03, (2, seconds))
     w, noise, apart = rng.normal(0, 0.05, (3, seconds))
     signals = {"u": 0.8 + u, "v": v, "w": w, "ts": 12 + v + noise, "rising": 400 + 20 * w, "apart": apart}

@@ -1,6 +1,7 @@
 """Cases to vary in tests."""
 
 from meandro.dispersion.cases.settings import Case
+from tests.chance import particle_seed
 
 STABLE = {"kind": "stable", "u_star": 0.2, "obukhov_length": 20, "stable_height": 40}
 SUNSET = {"kind": "sunset", "u_star": 0.26, "obukhov_length": 4.8, "z_i": 1350, "w_star": 2.3}
@@ -11,6 +12,7 @@ UNIFORM = {
     "w": {"sigma": 0.1, "T_L": 10},
 }
 PUFF = {
+    "seed": particle_seed(),
     "particles": 2000,
     "times": [100, 300],
     "source": {"release": "puff", "height": 10},

@@ -11,6 +11,7 @@ from meandro.dispersion.night.run import disperse_night
 from meandro.dispersion.night.settings import NightSettings
 from meandro.models import MODELS
 from meandro.tower import Tower
+from tests.chance import particle_seed
 
 SUNSET = datetime(2001, 1, 22, 18, 0)
 TOWER = Tower(height=2.0, roughness_length=0.03)
@@ -25,7 +26,16 @@ CALM = {
     "heat_flux": -0.004,
     "obukhov_length": 2.3,
 }
-SMALL = {"particles": 600, "arcs": [100], "grid": {"half_width": 150}, "spin_up": 600}
+# Over (component, model), so that no fit can stand in for another unnoticed.
+UNLIKE_M = ((0, 0, 2.2, 1.6), (0, 0, 3.0, 2.4))
+UNLIKE_T_L = ((90.0, 70.0, 55.0, 65.0), (75.0, 50.0, 40.0, 45.0))
+SMALL = {
+    "seed": particle_seed(),
+    "particles": 600,
+    "arcs": [100],
+    "grid": {"half_width": 150},
+    "spin_up": 600,
+}
 
 
 def night(fits, tower=TOWER, threads=1, sunset=SUNSET, **settings):
@@ -42,8 +52,8 @@ def night_fits(
     first="2001-01-22T20:00",
     length=3600,
     step=None,
-    m=3.0,
-    T_L=40.0,
+    m=UNLIKE_M,
+    T_L=UNLIKE_T_L,
     beta=1.0,
     wind=None,
     fast=0.1,
@@ -70,7 +80,7 @@ def night_fits(
         | {
             "start": ("window", starts),
             "end": ("window", starts + np.timedelta64(length, "s")),
-            "m": (over_fits, np.tile([0, 0, m, m], (windows, 2, 1))),
+            "m": (over_fits, np.where([False, False, True, True], np.full((windows, 2, 4), m), 0.0)),
             "T_L": (over_fits, np.full((windows, 2, 4), T_L)),
             "block_east": (over_blocks, wind.real),
             "block_north": (over_blocks, wind.imag),

@@ -10,6 +10,12 @@ def test_near_neutral_ground_the_diffusivity_is_that_of_similarity_theory():
     assert local.sigma[0] > local.sigma[1] > local.sigma[2]
 
 
+def test_stability_shortens_the_time_scales_as_degrazia_gives_and_keeps_the_sigmas():
+    neutral, stable = (StableLayer(0.3, length, 1e6, 0.02).at(np.array([5.0])) for length in (np.inf, 5))
+    assert stable.sigma == pytest.approx(neutral.sigma)
+    assert neutral.tau / stable.tau == pytest.approx(4.7, rel=1e-4)  # 1 + 3.7 z/Λ
+
+
 @pytest.mark.parametrize("alphas", [(1.5, 1), (2, 3), (0, 0), (4, 0)])
 def test_the_floor_keeps_the_top_of_the_layer_finite(alphas):
     local = StableLayer(0.26, 4.8, 50, 0.02, *alphas).at(np.linspace(0, 50, 501))

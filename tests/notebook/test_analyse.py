@@ -12,6 +12,7 @@ import meandro as package
 from meandro import MeandroError, analyse
 from meandro.notebook.workers import Workers
 from meandro.results.tables import as_csv
+from tests.chance import generator
 from tests.simulated import nights
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning:meandro")
@@ -28,7 +29,7 @@ def frame_of(rng, start="2019-10-01 21:00", seconds=3600):
 @pytest.fixture(scope="module")
 def frame():
     """Two nights of one hour."""
-    rng = np.random.default_rng(5)
+    rng = generator(5)
     return pd.concat([frame_of(rng), frame_of(rng, "2019-10-02 21:00")])
 
 
@@ -47,7 +48,7 @@ def result(file):
 @pytest.fixture(scope="module")
 def tower(tmp_path_factory):
     """A file with two sonics, of which the lower follows, and a folder for each."""
-    rng, folder = np.random.default_rng(6), tmp_path_factory.mktemp("tower")
+    rng, folder = generator(6), tmp_path_factory.mktemp("tower")
     both = frame_of(rng, seconds=3600 + LAG)
     levels = {"2m": both, "4m": both.shift(-LAG)}
     levels = {

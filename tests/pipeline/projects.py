@@ -4,7 +4,6 @@ import subprocess
 import sys
 from datetime import datetime, timedelta
 
-import numpy as np
 import yaml
 
 from meandro.config import load_config
@@ -14,6 +13,7 @@ from meandro.project import layout, outputs
 from meandro.project.plan import Plan
 from meandro.project.receipts import SNAKEMAKES_STAMP, every_receipt
 from meandro.project.scope import layout_of
+from tests.chance import generator
 
 MEANDRO = [sys.executable, "-m", "meandro"]
 NIGHTS = ["2001-01-22", "2001-01-23"]
@@ -29,7 +29,7 @@ def command(*words, status=0, **options):
 
 def write_hour(project, night, seed, minutes=60):
     start = datetime.fromisoformat(night) + timedelta(hours=21)
-    samples = simulate(santarem.weather("calm"), 60 * minutes, RATE, np.random.default_rng(seed))
+    samples = simulate(santarem.weather("calm"), 60 * minutes, RATE, generator(seed))
     path = project / "dados brutos é" / f"torre d'água {night}.dat"
     santarem.write_toa5(path, start, RATE, samples)
     return path

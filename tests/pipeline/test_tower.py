@@ -11,6 +11,7 @@ import yaml
 
 from meandro.demo import santarem, tower
 from meandro.project import layout
+from tests.chance import RISK, generator
 from tests.pipeline.projects import command, undeclared
 
 FIRST = "2001-01-22"
@@ -34,11 +35,8 @@ def written(project):
 
 @pytest.fixture(scope="module")
 def mast(tmp_path_factory):
-    """In the second night the lowest sonic is dead, and the top one has been turned clockwise.
-
-    On up to one seed in twenty, the top level's noise passes for an episode.
-    """
-    project, rng = tmp_path_factory.mktemp("mast"), np.random.default_rng(santarem.SEED)
+    """In the second night the lowest sonic is dead, and the top one has been turned clockwise."""
+    project, rng = tmp_path_factory.mktemp("mast"), generator(1)
     second = tower.samples(1, 1, rng)
     second[:, :4] = np.nan
     turned = (second[:, 8] + 1j * second[:, 9]) * np.exp(1j * np.radians(TURN))
@@ -61,8 +59,13 @@ def mast(tmp_path_factory):
 
 def test_each_level_gets_its_own_verdict_and_files(mast):
     nights = table(mast, "nights").set_index(["night", "level"])
-    assert nights.meandered[FIRST].to_dict() == {"2m": True, "10m": True, "30m": False}
-    assert table(mast, "episodes").period.values == pytest.approx(1000, rel=0.15)
+    assert nights.meandered[FIRST][["2m", "10m"]].all()
+    assert nights.p_value[FIRST]["30m"] > RISK  # noise, which has an episode one time in twenty
+    assert nights.meandered.equals(nights.p_value < 0.05)
+    clearest = (
+        table(mast, "episodes").query("night == @FIRST").sort_values("p_value").groupby("level").first()
+    )
+    assert clearest.period[["2m", "10m"]].values == pytest.approx(1000, rel=0.25)
     for name in (*layout.TABLES, "concentrations"):
         assert {"level", "height"} <= set(table(mast, name)), name
     night = mast / layout.NIGHTS / FIRST
@@ -73,14 +76,15 @@ def test_each_level_gets_its_own_verdict_and_files(mast):
 
 def test_the_lag_between_levels_is_found(mast):
     pairs = table(mast, "pairs").query("night == @FIRST").groupby(["lower", "upper"])
-    assert pairs.get_group(("2m", "10m")).lag.values == pytest.approx(tower.LAG, abs=10)
+    assert pairs.get_group(("2m", "10m")).lag.median() == pytest.approx(tower.LAG, abs=10)
     assert pairs.correlation.median()["2m", "10m"] > 0.8 > 0.5 > pairs.correlation.median()["10m", "30m"]
 
 
 def test_a_dead_level_fails_no_other_and_a_turned_one_keeps_its_directions(mast):
     first_hour = table(mast, "windows").query("start == '2001-01-23T18:00:00'").set_index("level")
     assert first_hour.status.to_dict() == {"2m": "no data", "10m": "ok", "30m": "ok"}
-    assert first_hour.wind_direction["30m"] == pytest.approx(santarem.weather("calm").wind_direction, abs=12)
+    # An hour's mean direction scatters by 4°.
+    assert first_hour.wind_direction["30m"] == pytest.approx(santarem.weather("calm").wind_direction, abs=16)
     assert first_hour.height["30m"] == 28
 
 

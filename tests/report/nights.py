@@ -23,6 +23,7 @@ from meandro.models import FAF, Exponential
 from meandro.results import netcdf
 from meandro.results.account import Account, InputFile
 from meandro.tower import Tower
+from tests.chance import generator, particle_seed
 from tests.simulated.records import fits_of
 
 EVENING = datetime(2001, 1, 22, 18)
@@ -37,7 +38,7 @@ WEATHER = {
 @cache
 def analysed(kind="calm", hours=3, *, rate=2, length=3600, step=None, blank=(), temperature="measured"):
     """Autocorrelations and fits. `blank` lists empty hours; `temperature` may be missing or fitted."""
-    samples = simulate(WEATHER[kind], hours * 3600, rate, np.random.default_rng(22))
+    samples = simulate(WEATHER[kind], hours * 3600, rate, generator(22))
     for hour in blank:
         samples[hour * 3600 * rate : (hour + 1) * 3600 * rate] = np.nan
     if temperature == "missing":
@@ -67,7 +68,9 @@ def analysed(kind="calm", hours=3, *, rate=2, length=3600, step=None, blank=(), 
 
 
 def dispersed(fits, **settings):
-    return disperse_night(fits, NightSettings(**{"particles": 400} | settings), TOWER, EVENING)
+    return disperse_night(
+        fits, NightSettings(**{"particles": 400, "seed": particle_seed()} | settings), TOWER, EVENING
+    )
 
 
 def moved(fits, days):
@@ -191,9 +194,7 @@ def _composite_row(lag, model, windows, faf_period):
 @cache
 def station():
     """Three hours of one-minute means with no w or Ts, by day, of which the user has excluded the second."""
-    u, v, *_ = (
-        simulate(WEATHER["calm"], 3 * 3600, 1, np.random.default_rng(22)).reshape(180, 60, 4).mean(axis=1).T
-    )
+    u, v, *_ = simulate(WEATHER["calm"], 3 * 3600, 1, generator(22)).reshape(180, 60, 4).mean(axis=1).T
     record = xr.Dataset(
         {"u": ("time", u), "v": ("time", v), "w": ("time", u * np.nan), "ts": ("time", u * np.nan)},
         {"time": np.datetime64(EVENING, "ns") + np.arange(180) * np.timedelta64(1, "m")},

@@ -6,11 +6,12 @@ import xarray as xr
 
 from meandro.errors import MeandroError
 from meandro.results import netcdf
+from tests.chance import generator
 
 
 def record(decimals, size=72_000, spread=1.0):
     """An hour at 20 Hz of white noise, which compresses worse than any wind, with a gap."""
-    values = np.random.default_rng(0).normal([[2], [-1], [0], [290]], spread, (4, size))
+    values = generator(0).normal([[2], [-1], [0], [290]], spread, (4, size))
     values = values if decimals is None else values.round(decimals)
     values[:, 100:200] = np.nan
     time = pd.date_range("2001-01-22 18:00:00.05", periods=size, freq="50ms", unit="ns")

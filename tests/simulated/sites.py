@@ -11,6 +11,7 @@ import xarray as xr
 import meandro
 from meandro.analysis.fitting.composites import composite_row, window_curves
 from meandro.analysis.turbulence.moments import moments
+from tests.chance import generator
 from tests.simulated import nights
 from tests.simulated.nights import HOUR, TURBULENCE, faf, mixed, pair, slope
 from tests.simulated.red_noise import red_series
@@ -112,7 +113,7 @@ def trials(air, count):
 
     Air that follows no model has no true m. Its truth is then the composite of very many hours.
     """
-    rng = np.random.default_rng(zlib.crc32(air.name.encode()))
+    rng = generator(zlib.crc32(air.name.encode()))
     sites, firsts, truth = [], [], air.truth
     for _ in range(count):
         wind = np.asarray(air.make(rng, SITE_HOURS * HOUR))

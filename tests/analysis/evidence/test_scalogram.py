@@ -4,6 +4,7 @@ import xarray as xr
 
 from meandro.analysis.evidence.scalogram import morlet_power, night_curves
 from meandro.results import netcdf
+from tests.chance import generator
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -35,7 +36,7 @@ def test_a_sine_peaks_at_its_period_and_the_power_adds_up_to_its_variance():
 
 
 def test_white_noise_has_its_own_spectral_density():
-    power, _ = morlet_power(*np.random.default_rng(0).normal(size=(2, TIME.size)), DT, PERIODS[:6])
+    power, _ = morlet_power(*generator(0).normal(size=(2, TIME.size)), DT, PERIODS[:6])
     assert (power.mean(axis=1) * PERIODS[:6]).mean() == pytest.approx(2 * 2 * DT, rel=0.1)
 
 

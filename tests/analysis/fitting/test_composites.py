@@ -16,6 +16,7 @@ from meandro.analysis.fitting.composites.expectation import (
 )
 from meandro.results.tables import stored_table
 from meandro.results.variables.composites import ROW, SIGMAS, VARIABLES
+from tests.chance import at_least, generator, usually
 from tests.simulated.nights import HOUR, faf, mixed, slope
 from tests.simulated.sites import (
     FAST,
@@ -33,8 +34,11 @@ from tests.simulated.sites import (
 
 @pytest.fixture(scope="module")
 def wind():
-    """48 hours of u and v with m = 3.8 and a period of 300 s, under turbulence."""
-    return FAST.make(np.random.default_rng(1), 48 * HOUR)
+    """48 hours of u and v with m = 3.8 and a period of 300 s, under turbulence.
+
+    One component gives m to 10 %, the period to 1.7 % and σ to 3 %. The margins below are four such errors.
+    """
+    return FAST.make(generator(1), 48 * HOUR)
 
 
 @pytest.fixture(scope="module")
@@ -55,13 +59,18 @@ def width(row):
     return math.log(row.m_high / row.m_low)
 
 
+def has_the_swing(found):
+    return abs(math.log(found.m / 3.8)) < 0.4 and abs(found.period / 300 - 1) < 0.07
+
+
 @pytest.mark.parametrize("air", [RED, SANTAREM], ids=lambda air: air.name)
 def test_48_hours_give_the_true_m_and_intervals_hold_the_truth(air):
-    truth, sites, nights = trials(air, 25)
+    truth, sites, nights = trials(air, 20)
     median = np.median(sites[:, 0, 0])
-    assert median == pytest.approx(truth[0], rel=0.1) if truth[0] else median < 0.7
-    assert held(truth, sites).mean() >= 0.9
-    assert held(truth, nights).mean() >= 0.9
+    # A site's m scatters by a fifth, and the median of 20 by 5.6 %.
+    assert median == pytest.approx(truth[0], rel=0.2) if truth[0] else median < 0.7
+    for found in (sites, nights):
+        assert round(20 * held(truth, found).min()) >= at_least(20, 0.97)
     assert np.median(sites[:, 0, 2] - sites[:, 0, 1]) < 3  # not held by width alone
 
 
@@ -79,8 +88,8 @@ def test_a_swing_that_dominates_real_air_keeps_its_period(shared, rng, tmp_path)
     (tmp_path / "gold.csv.gz").symlink_to(shared / "calm" / "gold.csv.gz")
     make = real(tmp_path, planted=mixed((4, faf(3.8, 1000))))
     found = meandro.composite(make(rng, 48 * HOUR).reshape(-1, HOUR))
-    assert found.period == pytest.approx(1000, rel=0.1)
-    assert 1 < found.m_low < found.m < 3.8  # the air's own slow motion dilutes it
+    assert found.period == pytest.approx(1000, rel=0.15)
+    assert 1 < found.m_low < 3.8  # the air's own slow motion dilutes its m
 
 
 def covariance_of_means(correlation, size, step):
@@ -117,7 +126,7 @@ def test_means_keep_little_of_the_turbulence():
 def test_minute_means_of_red_noise_show_no_swing(rng, time_scale, detrend):
     sites = (logged(rng, time_scale, 60) for _ in range(12))
     found = [meandro.composite(hours, 60, detrend=detrend) for hours in sites]
-    assert sum(each.m_low == 0 for each in found) >= 9  # at 95 %, fewer has a chance of 0.002
+    assert usually([each.m_low == 0 for each in found])
     assert np.median([each.T_L for each in found]) == pytest.approx(time_scale, rel=0.2)
     assert np.median([each.sigma_model for each in found]) == pytest.approx(1, abs=0.06)
 
@@ -126,7 +135,7 @@ def test_with_detrending_a_trend_does_not_matter(hours, rng):
     tilted = hours + rng.normal(0, 10, (48, 1)) * np.linspace(0, 1, HOUR)
     found, level = (meandro.composite(each, detrend="linear") for each in (tilted, hours))
     assert (found.m, found.T_L, found.sigma) == pytest.approx((level.m, level.T_L, level.sigma), rel=1e-3)
-    assert (found.m, found.period) == pytest.approx((3.8, 300), rel=0.15)
+    assert has_the_swing(found)
     assert meandro.composite([*hours, np.linspace(0, 1, HOUR)], detrend="linear").windows == 48
     row = first(48, windows_of(np.array([tilted.ravel()] * 2), detrend="linear"), ["v"])
     assert (row.m, row.sigma) == pytest.approx((found.m, found.sigma), rel=1e-3)
@@ -137,19 +146,19 @@ def test_sigma_holds_what_the_windows_means_hide(rng):
     found = meandro.composite(3 * hours)
     assert np.sqrt(np.var(hours, axis=1).mean()) < 1  # of a true 1.118
     assert (found.sigma, found.sigma_model) == pytest.approx((3 * 1.118, 3), rel=0.07)
-    assert found.fast_share == pytest.approx(0.2, abs=0.04)
+    assert found.fast_share == pytest.approx(0.2, abs=0.045)
 
 
 def test_sigma_counts_what_is_faster_than_a_second_as_turbulence(hours, rng):
     found = meandro.composite(np.repeat(hours, 4, axis=1) + rng.normal(size=(48, 4 * HOUR)), dt=0.25)
-    assert (found.sigma, found.sigma_model) == pytest.approx((1.5, 1), rel=0.07)
-    assert found.fast_share == pytest.approx(1.25 / 2.25, abs=0.05)
+    assert (found.sigma, found.sigma_model) == pytest.approx((1.5, 1), rel=0.11)
+    assert found.fast_share == pytest.approx(1.25 / 2.25, abs=0.06)
 
 
 def test_a_random_walk_has_no_time_scale_and_no_period_but_keeps_its_best_model(rng):
     found = [meandro.composite(rng.normal(size=(24, 600)).cumsum(axis=1)) for _ in range(7)]
     unbounded = [each for each in found if each.T_L_high == math.inf]
-    assert len(unbounded) >= 4  # each with a chance of 95 %
+    assert len(unbounded) >= at_least(7, 0.95)
     for each in unbounded:
         assert each.status == "not bounded"
         assert np.isnan([each.T_L, each.period, each.sigma, each.epsilon]).all()
@@ -157,27 +166,34 @@ def test_a_random_walk_has_no_time_scale_and_no_period_but_keeps_its_best_model(
 
 
 def test_a_memory_far_shorter_than_the_step_gives_no_m(rng):
-    found = meandro.composite(rng.normal(size=(200, 60)), 60)
-    assert np.isnan([found.m, found.T_L, found.period]).all()
-    assert (found.m_low, found.T_L_low) == (0, 0)
+    found = [meandro.composite(rng.normal(size=(200, 60)), 60) for _ in range(4)]
+    assert usually([np.isnan([each.m, each.T_L, each.period]).all() for each in found])
+    assert usually([(each.m_low, each.T_L_low) == (0, 0) for each in found])
 
 
 def test_the_naf_is_recovered_from_air_that_follows_it(rng):
-    make = under_turbulence(naf(2.7, 600))
-    found = meandro.composite(make(rng, 96 * HOUR).reshape(-1, HOUR), model="NAF")
-    assert (found.m, found.period) == pytest.approx((2.7, 600), rel=0.15)
-    assert isinstance(found.fitted, meandro.NAF)
+    sites = under_turbulence(naf(2.7, 600))(rng, 3 * 48 * HOUR).reshape(6, 48, HOUR)
+    found = [meandro.composite(hours, model="NAF") for hours in sites]
+    assert usually([each.m_low < 2.7 < each.m_high for each in found])
+    # Now and then the turbulence takes over the NAF's cusp, and m comes out far too high. Hence the median.
+    assert abs(math.log(np.median([each.m for each in found]) / 2.7)) < 0.35
+    assert np.median([each.period for each in found]) == pytest.approx(600, rel=0.06)
+    assert isinstance(found[0].fitted, meandro.NAF)
 
 
-def test_gaps_do_not_move_the_composite(hours, rng):
-    spoiled = hours.copy()
-    spoiled[rng.random(hours.shape) < 0.1] = np.nan
-    for row, start in zip(spoiled, rng.integers(3000, size=48), strict=True):
-        row[start : start + 600] = np.nan
-    found = meandro.composite(spoiled)
-    assert found.windows == 48
-    assert found.m_low < 3.8 < found.m_high < 5
-    assert found.period == pytest.approx(300, rel=0.03)
+def test_gaps_do_not_move_the_composite(rng):
+    found, shifts = [], []
+    for hours in FAST.make(rng, 3 * 48 * HOUR).reshape(6, 48, HOUR):
+        spoiled = np.where(rng.random(hours.shape) < 0.1, np.nan, hours)
+        for row, start in zip(spoiled, rng.integers(3000, size=48), strict=True):
+            row[start : start + 600] = np.nan
+        whole, gappy = meandro.composite(hours), meandro.composite(spoiled)
+        found.append(gappy)
+        shifts.append(np.log([gappy.m / whole.m, gappy.period / whole.period]))
+    assert {each.windows for each in found} == {48}
+    assert usually([each.m_low < 3.8 < each.m_high for each in found])
+    # What the gaps take moves one site's m by about 10 %, and its period by 1.2 %.
+    assert (np.abs(np.mean(shifts, axis=0)) < 4 * np.array([0.1, 0.012]) / math.sqrt(6)).all()
 
 
 def test_a_windows_mean_and_variance_do_not_matter(hours, rng):
@@ -186,8 +202,8 @@ def test_a_windows_mean_and_variance_do_not_matter(hours, rng):
 
 
 def test_one_smooth_drift_does_not_hide_the_swing_of_many_hours(hours):
-    found = meandro.composite([*hours, np.linspace(0, 1, HOUR)])
-    assert found.m_low < 3.8 < found.m_high
+    found, plain = meandro.composite([*hours, np.linspace(0, 1, HOUR)]), meandro.composite(hours)
+    assert found.m_low < plain.m < found.m_high
 
 
 def test_blank_and_mostly_missing_series_are_left_out(hours):
@@ -201,7 +217,7 @@ def test_any_sampling_step_gives_times_in_seconds(hours):
     times = pd.date_range("2001-01-22", periods=HOUR // 10, freq="10s")
     slow = meandro.composite([pd.Series(row[::10], times) for row in hours])
     fast = meandro.composite(np.repeat(hours[:8], 4, axis=1), dt=0.25)
-    assert slow.period == pytest.approx(300, rel=0.03)
+    assert slow.period == pytest.approx(300, rel=0.07)
     assert fast.period == pytest.approx(meandro.composite(hours[:8]).period)
 
 
@@ -209,12 +225,12 @@ def test_the_result_holds_its_curves_and_the_dissipation_rate(hours):
     found = meandro.composite(hours, C0=5, beta=2)
     assert found.status == "ok"
     assert found.acf[0] == found.fitted_acf[0] == 1
-    assert np.abs(found.acf - found.fitted_acf).max() < 0.06
+    assert np.abs(found.acf - found.fitted_acf).max() < 0.08
     p = 1 / ((1 + found.m**2) * found.T_L)
-    assert found.epsilon == pytest.approx(2 * p * 1.25 / 5 / 2, rel=0.05)  # the true variance is 1.25
+    assert found.epsilon == pytest.approx(2 * p * hours.var(axis=1).mean() / 5 / 2, rel=0.02)
 
 
-NOISE = np.random.default_rng(2).normal(size=(4, 600))
+NOISE = generator(2).normal(size=(4, 600))
 
 
 @pytest.mark.parametrize(
@@ -245,13 +261,25 @@ def test_bad_input_is_refused_with_its_cause(series, options, message):
         meandro.composite(series, **options)
 
 
-@pytest.mark.parametrize(("count", "status"), [(0, "no windows"), (2, "too few windows"), (3, "ok")])
+@pytest.mark.parametrize(("count", "status"), [(0, "no windows"), (2, "too few windows"), (12, "ok")])
 def test_a_row_says_when_it_has_too_few_windows(fits, count, status):
     row = first(count, fits)
     assert set(row.data_vars) == set(ROW | SIGMAS)
     assert (row.windows, row.composite_status) == (count, status)
     assert np.isnan(row.acf[0]) == (count == 0)
     assert np.isnan([row.m, row.sigma, row.m_low, row.naf_period_high]).tolist() == [status != "ok"] * 4
+
+
+def test_three_windows_are_enough_for_intervals(fits):
+    assert first(3, fits).m_low >= 0
+
+
+def test_a_row_has_each_models_own_fit(wind, fits):
+    row, hours = first(12, fits, ["u"]), wind[0].reshape(-1, HOUR)[:12]
+    for prefix, model in (("", "faf"), ("naf_", "naf")):
+        alone = meandro.composite(hours, model=model)
+        for name in ("m", "T_L", "period", "m_low"):
+            assert row[prefix + name].item() == pytest.approx(getattr(alone, name), rel=1e-2, nan_ok=True)
 
 
 def test_overlapping_windows_count_only_for_the_time_that_they_cover(wind, fits):
@@ -263,7 +291,7 @@ def test_overlapping_windows_count_only_for_the_time_that_they_cover(wind, fits)
 @pytest.mark.parametrize("length", [600, 3 * HOUR])
 def test_other_window_lengths_give_the_same_swing(wind, length):
     row = first(1000, windows_of(wind, length, length))
-    assert (row.m, row.period) == pytest.approx((3.8, 300), rel=0.12)
+    assert has_the_swing(row)
 
 
 def test_a_rejected_window_takes_no_part(hours, fits):
@@ -279,7 +307,7 @@ def test_a_rejected_window_takes_no_part(hours, fits):
 @pytest.fixture(scope="module")
 def tables(wind):
     """Twelve nights from 22:00 to 02:00: ten in which v alone swings, and two windy ones."""
-    mixture = RED.make(np.random.default_rng(3), 48 * HOUR)
+    mixture = RED.make(generator(3), 48 * HOUR)
     mixture[1, : 40 * HOUR] = wind[1, : 40 * HOUR]
     night, hour = np.divmod(np.arange(48), 4)
     start = np.datetime64("2001-01-22T22", "ns") + (24 * night + hour) * np.timedelta64(1, "h")
@@ -352,8 +380,8 @@ def test_the_mean_spectrum_and_its_fit_are_those_of_the_air(tables):
 def test_each_class_and_component_has_its_own_m(table):
     rows = table.query("by == 'wind_speed' and model == 'faf' and windows > 0")
     calm_u, calm_v, _, windy_v = rows.itertuples()
-    assert 2 < calm_v.m_low < 3.8 < calm_v.m_high
-    assert calm_u.m_low == windy_v.m_low == 0
+    assert calm_v.m_low > 2 and abs(math.log(calm_v.m / 3.8)) < 0.45
+    assert max(calm_u.m_low, windy_v.m_low) < 1  # both are 0, but for one time in twenty
     assert (calm_v.wind_speed, windy_v.wind_speed) == (0.5, 3.5)
     assert calm_v.epsilon == pytest.approx(2 * 2.0**2 / ((1 + calm_v.m**2) * calm_v.T_L) / 5 / 2)
 

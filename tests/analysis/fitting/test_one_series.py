@@ -20,7 +20,8 @@ def test_a_raw_series_gives_the_pipelines_numbers(rng, rate):
     )
     for model, row in numbers.iterrows():
         fit = meandro.fit(record.v, dt=1 / rate, model=model, beta=2)
-        assert [getattr(fit, name) for name in row.index] == pytest.approx(row.tolist(), 1e-4, nan_ok=True)
+        # The pipeline keeps its series in single precision, which moves the optimum a little.
+        assert [getattr(fit, name) for name in row.index] == pytest.approx(row.tolist(), 5e-3, nan_ok=True)
 
 
 def test_lists_masked_arrays_and_series_are_read_alike(rng):

@@ -75,8 +75,9 @@ def test_a_signal_lost_in_its_resolution_is_flagged(hour):
     assert "low_resolution" in judged(hour)[1]
 
 
-def test_intermittence_and_a_turning_wind_flag_but_reject_only_on_request(hour):
-    hour.w[1000:1400] += np.hanning(400) * 2
+@pytest.mark.parametrize("draught", [2, -2])
+def test_intermittence_and_a_turning_wind_flag_but_reject_only_on_request(hour, draught):
+    hour.w[1000:1400] += np.hanning(400) * draught
     hour["v"] += np.linspace(-2, 2, 36000)
     window = analysed(hour)
     assert window.status.item() == "ok"

@@ -116,6 +116,12 @@ def test_the_fast_fluxes_leave_out_a_slow_swing_and_serve_calm_windows(speed, st
     assert of_turbulence(fits, "stability") == pytest.approx([stability], rel=1e-3)
 
 
+def test_the_stress_across_the_wind_counts_in_u_star():
+    w = 0.1 * squares(10)
+    window = analysed(record_of(1 - 0.6 * w, 0.8 * w, w, rate=1))
+    assert [window.u_star.item(), window.u_star_fast.item()] == pytest.approx([0.1, 0.1], rel=1e-3)
+
+
 def test_a_cospectrum_puts_each_flux_at_its_own_scale():
     window = analysed(stable_under_a_swing(0.5)).isel(window=0)
     fast = window.scale < 60

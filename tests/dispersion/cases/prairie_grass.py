@@ -7,6 +7,7 @@ import pandas as pd
 
 from meandro.dispersion.cases.run import run_case
 from meandro.dispersion.cases.settings import Case
+from tests.chance import particle_seed
 
 SOURCE_HEIGHT, SAMPLER_HEIGHT, ROUGHNESS = 0.46, 1.5, 0.006  # m, as in the experiment
 
@@ -32,6 +33,7 @@ def modelled(table, particles=40000):
     for _, rows in table.groupby("run"):
         weather = rows.iloc[0]
         case = Case(
+            seed=particle_seed(),
             particles=particles,
             times=[1800],
             averaging=900,

@@ -6,6 +6,7 @@ import xarray as xr
 from meandro.dispersion.cases.run import run_case
 from meandro.errors import MeandroError
 from meandro.results import netcdf
+from tests.chance import particle_seed
 from tests.dispersion.conventions import cf_complaints
 from tests.dispersion.example_cases import PLUME, STABLE, SUNSET, UNIFORM, plume, puff
 
@@ -47,18 +48,21 @@ def test_a_seed_gives_the_same_bits_on_any_number_of_threads():
     one = run_case(case, 1)
     for threads in (2, 5, 64):
         xr.testing.assert_identical(run_case(case, threads), one)
-    assert not run_case(case.model_copy(update={"seed": 2}), 1).equals(one)
+    assert not run_case(case.model_copy(update={"seed": case.seed + 1}), 1).equals(one)
 
 
 @pytest.mark.parametrize(("make", "name"), [(puff, "sigma_y"), (plume, "crosswind_concentration")])
 def test_the_stated_error_is_the_scatter_between_seeds(make, name):
     grid = {"x": {"stop": 200, "step": 20}, "z": {"stop": 20, "step": 4}}
-    cases = [make(seed=seed, particles=1000, times=[30, 200], averaging=20, grid=grid) for seed in range(30)]
+    cases = [
+        make(seed=particle_seed(seed), particles=1000, times=[30, 200], averaging=20, grid=grid)
+        for seed in range(30)
+    ]
     results = xr.concat([run_case(case, 1) for case in cases], "seed")
     ratio = np.sqrt(
         results[name].var("seed", ddof=1).sum() / (results[f"{name}_error"] ** 2).mean("seed").sum()
     )
-    assert 0.7 < ratio < 1.3
+    assert 0.65 < ratio < 1.4  # 30 seeds give one value's scatter to 13 %
 
 
 def test_a_source_with_no_vertical_turbulence_keeps_its_height():

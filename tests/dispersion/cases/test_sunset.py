@@ -7,12 +7,13 @@ import pytest
 
 from meandro.dispersion.cases.run import run_case
 from meandro.dispersion.cases.settings import load_case
+from tests.chance import particle_seed
 from tests.dispersion.example_cases import varied
 
 
 @cache
 def field(name, interface="open"):
-    case = varied(load_case(name).with_interface(interface), particles=40000)
+    case = varied(load_case(name).with_interface(interface), particles=40000, seed=particle_seed())
     return run_case(case, 1)["crosswind_concentration"]
 
 
@@ -60,7 +61,13 @@ def test_the_floor_decides_the_ground_concentration_as_in_an_independent_program
     shared, floor, below_h, below_10m
 ):
     case = load_case(shared / "cases" / "sunset-60m.yaml")
-    early = varied(case, {"sigma_floor": floor, "stable_height": [35]}, times=[900], particles=15000)
+    early = varied(
+        case,
+        {"sigma_floor": floor, "stable_height": [35]},
+        times=[900],
+        particles=15000,
+        seed=particle_seed(),
+    )
     concentration = run_case(early, 1)["crosswind_concentration"]
     assert share_below(concentration, 35) == pytest.approx(below_h, abs=0.035)
     assert share_below(concentration, 10) == pytest.approx(below_10m, abs=0.02)

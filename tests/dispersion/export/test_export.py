@@ -133,6 +133,11 @@ def test_half_hours_are_pooled_with_the_turn_between_them_and_a_lone_one_is_left
     assert (hour.wind_speed, hour.sigma_v) == pytest.approx((math.sqrt(3) / 2, math.hypot(0.2, 0.5)))
 
 
+def test_windows_weigh_in_an_hour_by_their_share_of_it():
+    first, _ = hours(fits(3, length=2400, wind_speed=[1.0, 4.0, 4.0], mean_ts=[280.0, 286.0, 286.0]))
+    assert (first.wind_speed, first.temperature) == pytest.approx((2, 282))
+
+
 def test_a_long_window_gives_each_of_its_hours():
     assert [(hour.start.hour, round(hour.sigma_v, 6)) for hour in hours(fits(length=7200))] == [
         (20, 0.3),

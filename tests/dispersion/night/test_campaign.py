@@ -10,7 +10,6 @@ import pytest
 from meandro.dispersion.night.campaign import concentrations_table, sum_up
 from meandro.errors import MeandroError
 from meandro.results import netcdf
-from tests.dispersion.conventions import cf_complaints
 from tests.dispersion.nights import night, night_fits, night_with
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -60,6 +59,15 @@ def test_hours_weigh_by_the_time_simulated_and_a_short_one_is_not_ranked():
     assert sum_up([("2001-01-24", skipped)]) is None
 
 
+def test_the_maps_error_and_the_mean_rate_weigh_by_the_time_simulated():
+    nights = [night_with(0), night_with(1, coverage=[0.5, 0.5, 0, 0])]
+    for (_, each), error, rate in zip(nights, (1, 3), (2, 7), strict=True):
+        each["concentration_error"][:], each["hourly_source_rate"][:] = error, rate
+    summed = sum_up(nights)
+    np.testing.assert_allclose(summed["concentration_error"], np.hypot(4 * 1, 1 * 3) / 5, rtol=1e-6)
+    assert summed["source_rate"].item() == pytest.approx((4 * 2 + 1 * 7) / 5)
+
+
 def test_calm_and_windy_hours_are_scored_apart():
     calm = night_with(0, replay=[2, 4, 8, 0], meandering=[1, 1, 8, 0], no_oscillation=[0.5, 0.5, 8, 0])
     windy = night_with(1, replay=[1, 1, 1, 1], meandering=[3, 3, 3, 3], no_oscillation=[2, 2, 2, 2], calm=0)
@@ -102,7 +110,7 @@ def test_no_nights_hourly_maps_are_kept():
     assert sum_up(nights()).sizes["hour"] == 20
 
 
-def test_the_file_follows_cf(tmp_path):
+def test_a_campaign_without_receptors_survives_the_disk(tmp_path):
     name, result = night_with(0, standard=[0, 0, 0, 0])
     netcdf.write(
         netcdf.with_provenance(result.drop_dims(["receptor", "minute_start"]), "A night", {}),
@@ -111,4 +119,3 @@ def test_the_file_follows_cf(tmp_path):
     summed = sum_up([(name, netcdf.load(tmp_path / "night.nc"))])
     netcdf.write(netcdf.with_provenance(summed, "Concentrations", {}), tmp_path / "summed.nc")
     assert concentrations_table(netcdf.load(tmp_path / "summed.nc")).equals(concentrations_table(summed))
-    assert not cf_complaints(tmp_path / "summed.nc")

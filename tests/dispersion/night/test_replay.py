@@ -69,7 +69,7 @@ def test_over_many_faf_hours_the_replays_mean_is_the_meandering_runs(rng):
         difference = replay - other
         return abs(difference.mean("hour")) / difference.std("hour", ddof=1) * np.sqrt(hours)
 
-    assert misfit(fitted).max() < 3.5
+    assert misfit(fitted).max() < 4.3  # Student's t, for nine places and a risk of 0.001
     assert replay.sel(north=0).mean() == pytest.approx(fitted.sel(north=0).mean().item(), rel=0.05)
     assert misfit(plain).max() > 5, "the test can tell the wrong model"
 

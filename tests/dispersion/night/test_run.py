@@ -70,7 +70,7 @@ def test_particles_live_on_when_the_wind_turns():
 
 
 def test_the_standard_run_overstates_the_peak_and_the_exponential_does_not():
-    peaks = night(night_fits(m=0.0), particles=3000)["arc_maximum"].sel(arc=100)
+    peaks = night(night_fits(m=0.0, T_L=40.0), particles=3000)["arc_maximum"].sel(arc=100)
     assert peaks.sel(run="meandering") == peaks.sel(run="no_oscillation")
     assert peaks.sel(run="standard") > 4 * peaks.sel(run="meandering")
 

@@ -65,3 +65,16 @@ def test_a_mixed_tower_takes_the_vertical_motion_from_the_nearest_level_that_has
     assert first.sonic_height == 2
     for each, height, sigma_w in ((first, 10.0, 0.06), (second, 30.0, 0.2)):
         assert each.column.layers[0].turbulence(np.array([height])).sigma[2] == pytest.approx(sigma_w)
+
+
+def test_over_a_canopy_the_assumed_turbulence_counts_from_the_displacement_height():
+    (forest,) = weather(station_fits(), tower=Tower(height=30, displacement_height=20))
+    (bare,) = weather(station_fits(), tower=Tower(height=10))
+    assert forest.surface == bare.surface
+
+
+def test_a_window_without_a_fit_takes_the_nights_median_of_its_component_times_beta():
+    fits = night_fits(4, beta=2)
+    fits["T_L"] *= np.array([np.nan, 1, 2, 9])[:, None, None]
+    u, v = weather(fits)[0].runs[0]
+    assert [1 / u.p, 1 / v.p] == pytest.approx([2 * 2 * 90, 2 * 2 * 75])

@@ -5,6 +5,7 @@ import numpy as np
 from meandro.dispersion.cases.settings import Case
 from meandro.dispersion.cases.setup import simulation_of
 from meandro.dispersion.particles.column import tabulate
+from tests.chance import particle_seed
 
 CHUNK = 8192  # particles; NumPy is fastest on arrays that stay in the cache
 RESULTS = ("mean_x", "sigma_x", "sigma_y", "mean_z", "sigma_z", "mass_profile")
@@ -12,6 +13,7 @@ RESULTS = ("mean_x", "sigma_x", "sigma_y", "mean_z", "sigma_z", "mass_profile")
 
 def puff(particles, duration=1800):
     return Case(
+        seed=particle_seed(),
         particles=particles,
         times=[duration],
         source={"release": "puff", "height": 2},

@@ -1,16 +1,20 @@
-"""The particle model against theory. A statistical test here fails by chance for about one seed in 100."""
+"""The particle model against theory."""
 
 import numpy as np
 import pytest
-from scipy.special import chdtrc, ndtr
+from scipy.special import chdtrc, ndtr, stdtrit
 
 from meandro.dispersion.cases.run import run_case
 from meandro.dispersion.cases.settings import load_case
 from meandro.dispersion.particles.scenario import Process
 from meandro.errors import MeandroError
 from meandro.models import FAF, Exponential, model_named
+from tests.chance import RISK, particle_seed
 from tests.dispersion.example_cases import STABLE, SUNSET, UNIFORM, plume, puff, varied
 from tests.dispersion.particles import in_numpy
+
+# The errors come from 32 batches, so they follow Student's t. Each test makes up to a dozen comparisons.
+ERRORS = stdtrit(31, 1 - RISK / 2 / 12)
 
 
 def taylor(component, times):
@@ -42,11 +46,11 @@ def test_a_puff_spreads_as_taylor_says_along_all_axes(model, m, T_L):
     for axis, name in zip("xyz", "uvw", strict=True):
         expected = taylor(getattr(case.turbulence, name), case.times)
         np.testing.assert_allclose(result[f"sigma_{axis}"], expected, rtol=0.02)
-    assert (abs(result["mean_x"] - 2 * result["time"]) < 4 * result["mean_x_error"]).all()
+    assert (abs(result["mean_x"] - 2 * result["time"]) < ERRORS * result["mean_x_error"]).all()
 
 
 def test_the_shared_puff_follows_taylor_within_two_per_cent(shared):
-    case = load_case(shared / "cases" / "puff.yaml")
+    case = varied(load_case(shared / "cases" / "puff.yaml"), seed=particle_seed())
     result = run_case(case, 1)
     np.testing.assert_allclose(result["sigma_x"], taylor(case.turbulence.u, case.times), rtol=0.02)
     np.testing.assert_allclose(result["sigma_y"], taylor(case.turbulence.v, case.times), rtol=0.02)
@@ -63,7 +67,7 @@ def test_a_plume_in_uniform_turbulence_is_a_reflected_gaussian(averaging):
     z = result["z"].values[:, None]
     share = sum(ndtr((z + 1 - source) / sigma) - ndtr((z - 1 - source) / sigma) for source in (10, -10))
     misfit = (result["crosswind_concentration"] - 3 / 2 * share / 2) / result["crosswind_concentration_error"]
-    assert abs(misfit).max() < 4
+    assert abs(misfit).max() < ERRORS
 
 
 def chance_of_being_uniform(turbulence, top, particles=16000):
@@ -95,7 +99,7 @@ SHALLOW_SUNSET = SUNSET | {"z_i": 150, "w_star": 1.0}  # so that much of the tra
     ids=["settled night", "early night", "across a steady h", "across a growing h"],
 )
 def test_a_uniform_tracer_stays_uniform_for_an_hour(turbulence, top):
-    assert chance_of_being_uniform(turbulence, top) > 0.001
+    assert chance_of_being_uniform(turbulence, top) > RISK / 2
 
 
 def test_an_open_interface_unmixes_a_uniform_tracer():
@@ -142,10 +146,10 @@ def test_halving_the_step_changes_nothing_beyond_sampling_error(turbulence, heig
         grid={"z": {"stop": 3, "step": 3}},
     )
     # Another seed, so that the two errors are independent.
-    usual, fine = run_case(case, 1), run_case(varied(case, step=case.step / 2, seed=2), 1)
+    usual, fine = run_case(case, 1), run_case(varied(case, step=case.step / 2, seed=case.seed + 1), 1)
     for name in ("mean_z", "sigma_z", "sigma_y", "mass_profile"):
         error = np.hypot(usual[f"{name}_error"], fine[f"{name}_error"]).item()
-        assert abs(usual[name] - fine[name]).item() < 3 * error, name
+        assert abs(usual[name] - fine[name]).item() < ERRORS * error, name
 
 
 @pytest.mark.parametrize(
@@ -155,7 +159,7 @@ def test_the_numpy_versions_are_the_same_model(method, options):
     case = in_numpy.puff(8000, duration=200)
     other, result = in_numpy.in_numpy(method, case, **options), run_case(case, 1)
     for name, value in other.items():
-        assert abs(value - result[name].item()) < 3.5 * np.sqrt(2) * result[f"{name}_error"].item(), name
+        assert abs(value - result[name].item()) < ERRORS * np.sqrt(2) * result[f"{name}_error"].item(), name
 
 
 def test_a_model_with_another_envelope_is_refused():

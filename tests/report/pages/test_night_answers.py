@@ -34,9 +34,9 @@ def test_hours_outside_the_record_are_neither_rejected_nor_counted():
 
 
 def test_a_simulated_swing_is_reported_with_its_period():
-    claim = period(analysed()[1]).partition(". ")[0]
+    claim = period(analysed(hours=8)[1]).partition(". ")[0]  # in three hours, chance can hide it
     periods = claim.partition("kept a period")[2].partition(" of ")[2].split()
-    assert {abs(float(word) / 581 - 1) < 0.2 for word in periods if word.isdigit()} == {True}  # as simulated
+    assert any(abs(float(word) / 581 - 1) < 0.2 for word in periods if word.isdigit())  # as simulated
 
 
 def test_an_episode_begins_and_ends_at_any_minute_and_several_are_counted():

@@ -6,8 +6,8 @@ from operator import xor
 from meandro.sonic.formats.gill import failed_checksums
 
 
-def test_wrong_checksums_are_found_among_broken_frames():
-    draw = random.Random(4)
+def test_wrong_checksums_are_found_among_broken_frames(rng):
+    draw = random.Random(rng.bytes(8))
     for _ in range(1000):
         body = bytes(draw.choices(b"Q,+01.M\xc3", k=draw.randint(0, 20)))
         frame = b"\x02%s\x03" % body + draw.choice([b"%02X", b"%02x"]) % reduce(xor, body, 0)

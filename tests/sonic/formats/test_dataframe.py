@@ -11,6 +11,7 @@ from meandro import MeandroError
 from meandro.notebook.frames import Frame
 from meandro.results.account import Account
 from meandro.sonic.settings import LoggerClock, ReadOptions
+from tests.chance import generator
 
 PER_METRE_PER_SECOND = {"m/s": 1, "cm/s": 100, "km/h": 3.6, "knots": 3600 / 1852}
 FROM_KELVIN = {"K": (1, 0), "degC": (1, -273.15), "degF": (1.8, -459.67), "": (1, -273.15)}
@@ -45,7 +46,7 @@ def written(truth, rng):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_same_table_reads_the_same_in_a_file_and_in_memory(seed, read):
-    rng = np.random.default_rng(seed)
+    rng = generator(seed)
     truth = true_wind(rng, rng.choice(["50ms", "100ms", "1s", "10s", "1min"]))
     truth = truth[rng.random(len(truth)) >= rng.choice([0, 0.05, 0.5])]
     truth = truth.drop(truth.index[300 : 300 + rng.choice([0, 200])])

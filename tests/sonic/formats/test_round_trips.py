@@ -11,13 +11,14 @@ from meandro.sonic.catalogue import pieces
 from meandro.sonic.inspection import inspect
 from meandro.sonic.settings import ReadOptions
 from meandro.sonic.text import cutting, lines, sections
+from tests.chance import generator
 from tests.sonic.writers import FORMATS, TEXT_FORMATS, Text, random_record, zipped
 
 SEEDS = range(3)
 
 
 def made(key, seed):
-    rng, format = np.random.default_rng([seed, *key.encode()]), FORMATS[key]
+    rng, format = generator(seed, *key.encode()), FORMATS[key]
     record = random_record(rng, 20 * int(rng.integers(15, 25)), int(rng.choice([10, 20])))
     return rng, format, record, format.options | ({} if format.stamped else {"rate": record.rate})
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from meandro import MeandroError
+from tests.chance import generator
 from tests.sonic import writers
 from tests.sonic.writers import Text, named_columns, smooth_record, speed_and_direction, table, toa5
 
@@ -81,7 +82,7 @@ def decoy_groups(rng, record):
 def test_among_decoys_the_right_wind_is_read_or_the_file_refused(read):
     outcomes = []
     for seed in range(120):
-        rng = np.random.default_rng(seed)
+        rng = generator(seed)
         record = smooth_record(rng, 80)
         real = own(record, f"{rng.choice(SPELLINGS)} {rng.choice(['Ts', 'T_SONIC', 'Temp'])}")
         decoys = [g for g in decoy_groups(rng, record) if rng.random() < 0.25 and not g.keys() & real.keys()]

@@ -8,12 +8,13 @@ from meandro.results import netcdf
 from meandro.sonic.catalogue.index import build_index
 from meandro.sonic.record import read_selection
 from meandro.sonic.settings import ReadOptions
+from tests.chance import generator
 
 CO2 = "CO2 (mmol/m^3)"
 
 
 def table(start="2024-03-01 22:00", size=600, gas=CO2):
-    rng = np.random.default_rng(pd.Timestamp(start).value)
+    rng = generator(pd.Timestamp(start).value)
     values = rng.normal([1, 0, 0, 15, 18], 0.2, (size, 5)).round(3)
     times = pd.date_range(start, periods=size, freq="100ms", name="time")
     return pd.DataFrame(values, times, ["u", "v", "w", "ts", gas])

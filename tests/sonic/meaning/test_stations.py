@@ -14,11 +14,12 @@ from meandro.sonic.inspection import inspect
 from meandro.sonic.meaning.units import speed_scale, split_unit
 from meandro.sonic.record import read_selections
 from meandro.sonic.settings import LoggerClock, ReadOptions
+from tests.chance import generator
 from tests.sonic.meaning.test_columns import advised_flags
 
 ROWS = 120
 TIMES = pd.date_range("2023-09-20 21:00", periods=ROWS, freq="min", name="time")
-_rng, _phase = np.random.default_rng(0), np.arange(ROWS) / 5
+_rng, _phase = generator(0), np.arange(ROWS) / 5
 SPEED = (1.3 + 0.4 * np.cos(_phase) + _rng.normal(0, 0.1, ROWS)).round(2)
 FROM = (200 + 50 * np.sin(_phase) + _rng.normal(0, 8, ROWS)).round()
 AIR = (14 - _phase / 15 + _rng.normal(0, 0.05, ROWS)).round(1)

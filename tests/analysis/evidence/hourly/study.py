@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from meandro.analysis.evidence.hourly import assess
+from tests.chance import generator
 from tests.simulated.hours import with_gap
 
 LEVEL = 0.05
@@ -20,7 +21,7 @@ class Shares:
 
 
 def simulate(process, hours, seed, gap=False):
-    rng = np.random.default_rng(seed)
+    rng = generator(*np.atleast_1d(seed))
     return [with_gap(rng, process.draw(rng)) if gap else process.draw(rng) for _ in range(hours)]
 
 

@@ -2,6 +2,7 @@
 
 `chance.json` holds the ratio's quantiles in the Gaussian noise that comes nearest to a peak: spectra with
 one sharp knee, beyond which they fall as a swing's does. benchmarks/episodes.py writes it.
+Its `probes` are the ratios of a few fixed nights, by which a test notices that the search has changed.
 """
 
 import json
