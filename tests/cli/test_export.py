@@ -1,8 +1,11 @@
 """What `meandro export` refuses or warns of. tests/test_manual.py exports a project that was really run."""
 
+from datetime import timedelta
+
 import pytest
 
 from meandro.project.layout import CONFIG, Layout
+from meandro.project.nights import Night
 from meandro.project.plan import Plan, Summary
 from meandro.results import netcdf
 from tests.dispersion.nights import SUNSET, night_fits
@@ -14,7 +17,9 @@ def export(tmp_path, meandro):
     project, places = tmp_path / "project", Layout()
     (project / CONFIG).parent.mkdir(parents=True)
     (project / CONFIG).write_text("nights: {start: '18:00', end: '06:00'}\nrotation: {north_offset: 90}")
-    Plan(["2001-01-22", "2001-01-23"], 2, {}).save(project / places.plan)
+    dusks = [SUNSET, SUNSET + timedelta(days=1)]
+    nights = [Night(f"{dusk:%Y-%m-%d}", dusk, dusk + timedelta(hours=12), dusk) for dusk in dusks]
+    Plan({night.name: night.as_attrs() for night in nights}, 2, {}).save(project / places.plan)
 
     def run(folder, north_offset=90, is_finished=True, **columns):
         fits = night_fits(scalar_speed=0.8, mean_ts=283.0, **columns).assign_attrs(sunset=SUNSET.isoformat())
