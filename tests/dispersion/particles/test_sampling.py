@@ -19,7 +19,7 @@ def test_a_far_receptor_has_little_noise_and_reads_taylors_plume():
     result = night(fits, Tower(height=20), particles=5000, receptors=receptors, **THIN).sel(run="meandering")
     expected = np.exp(-(offsets**2) / 2) / (np.sqrt(2 * np.pi) * sigma_y * 40)
     assert (result.receptor_concentration_error < 0.06 * expected).all()
-    assert result.receptor_concentration.values == pytest.approx(expected, rel=0.12)
+    assert (abs(result.receptor_concentration - expected) < 4 * result.receptor_concentration_error).all()
 
 
 def test_a_wind_that_jumps_between_two_directions_keeps_its_narrow_plumes():

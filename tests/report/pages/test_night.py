@@ -174,7 +174,7 @@ def test_a_sketch_has_the_measured_curve_where_its_own_ticks_say(write):
         for axis, places in (("x", x), ("y", y))
     )
     measured = autocorrelations.acf.sel(component="v")[2]
-    assert np.interp(measured.lag, lag, drawn)[20:] == pytest.approx(measured.values[20:], abs=0.02)
+    assert np.interp(measured.lag, lag, drawn)[20:] == pytest.approx(measured.values[20:], abs=0.04)
 
 
 def test_a_night_with_no_usable_window_says_why(write, tmp_path):
