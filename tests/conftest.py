@@ -25,6 +25,12 @@ def pytest_report_header(config):
     return f"seed: {config.getoption('seed')}"
 
 
+def pytest_collection_modifyitems(items):
+    """Whole runs come first, so that no long file is left for one core at the end."""
+    slow = (ROOT / "tests/test_manual.py", ROOT / "tests/pipeline", ROOT / "tests/promises")
+    items.sort(key=lambda item: not any(map(item.path.is_relative_to, slow)))
+
+
 def skip_unless_in_ci(reason):
     if os.environ.get("CI") == "true":
         pytest.fail(reason)

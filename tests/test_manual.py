@@ -14,7 +14,7 @@ import xarray as xr
 
 import meandro as package
 from tests.conftest import ROOT
-from tests.pipeline.projects import command
+from tests.pipeline.projects import command, one_core
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 STUDY = ROOT / "docs/study.md"
@@ -88,7 +88,8 @@ def run_page(page, folder):
     if examples := blocks(page, "python"):
         scripts.append([sys.executable, "-c", "\n".join(examples)])
     for script in scripts:
-        run = subprocess.run(script, cwd=folder, env=environment, capture_output=True, text=True)
+        with one_core():
+            run = subprocess.run(script, cwd=folder, env=environment, capture_output=True, text=True)
         assert run.returncode == 0, f"{shlex.join(script)}\n{run.stderr}"
 
 

@@ -9,7 +9,7 @@ from tests.pipeline.projects import command, small_project
 def finished(tmp_path_factory):
     """A small project after its first run. Tests must leave it as it is."""
     project = small_project(tmp_path_factory.mktemp("finished"))
-    command("run", project)
+    command("run", project, parallel=True)
     return project
 
 

@@ -1,7 +1,9 @@
 """Small projects, and runs of them as a user makes them."""
 
+import os
 import subprocess
 import sys
+from contextlib import contextmanager, nullcontext
 from datetime import datetime, timedelta
 
 import yaml
@@ -20,8 +22,24 @@ NIGHTS = ["2001-01-22", "2001-01-23"]
 RATE = 4
 
 
-def command(*words, status=0, **options):
-    done = subprocess.run([*MEANDRO, *map(str, words)], capture_output=True, encoding="utf-8", **options)
+@contextmanager
+def one_core():
+    """What starts within has one core. A second worker's imports would cost more than a small project."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    cores = sorted(os.sched_getaffinity(0))
+    number = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+    os.sched_setaffinity(0, [cores[number % len(cores)]])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+def command(*words, status=0, parallel=False, **options):
+    with nullcontext() if parallel else one_core():
+        done = subprocess.run([*MEANDRO, *map(str, words)], capture_output=True, encoding="utf-8", **options)
     assert done.returncode == status, done.stderr
     assert "Traceback" not in done.stderr
     return done
