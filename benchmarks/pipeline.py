@@ -67,18 +67,19 @@ def watched(*command) -> tuple[float, float]:
     return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def compare(name: str, project: Path, nights: list[list[Path]], repeats: int) -> None:
-    """Print the medians of a command from scratch and of the yardstick, taken in turns."""
-    files, yardsticks, runs = [path for night in nights for path in night], [], []
-    for _ in range(repeats):
+def compare(names: list[str], project: Path, nights: list[list[Path]], repeats: int) -> None:
+    """Print each command's median from scratch, against the fastest run of the yardstick between them."""
+    files, yardsticks, runs = [path for night in nights for path in night], [], defaultdict(list)
+    for name in names * repeats:
         if name == "run":
             fresh_project(project, files)
         yardsticks.append(seconds(*YARDSTICK, *files))
-        runs.append(watched(*MEANDRO, name, *([project] if name == "run" else files)))
-    times, peaks = zip(*runs, strict=True)
-    yardstick, taken = statistics.median(yardsticks), statistics.median(times)
-    cells = f"{taken:.1f} s | {yardstick:.1f} s | {taken / yardstick:.1f} | {taken / len(nights):.1f} s"
-    print(f"| `meandro {name}` | {len(nights)} | {cells} | {max(peaks):.0f} MB |", flush=True)
+        runs[name].append(watched(*MEANDRO, name, *([project] if name == "run" else files)))
+    for name in names:
+        times, peaks = zip(*runs[name], strict=True)
+        yardstick, taken = min(yardsticks), statistics.median(times)
+        cells = f"{taken:.1f} s | {yardstick:.1f} s | {taken / yardstick:.1f} | {taken / len(nights):.1f} s"
+        print(f"| `meandro {name}` | {len(nights)} | {cells} | {max(peaks):.0f} MB |", flush=True)
 
 
 def stage_seconds(project: Path) -> str:
@@ -102,12 +103,11 @@ def main() -> None:
         nights, project = write_nights(folder / "raw", max(arguments.nights)), folder / "project"
         print("| command | nights | meandro | yardstick | ratio | per night | largest process |")
         print("| --- | --- | --- | --- | --- | --- | --- |")
-        compare("fit", project, nights[:1], arguments.repeats)
+        compare(["fit"], project, nights[:1], arguments.repeats)
         fresh_project(project, nights[0])
         watched(*MEANDRO, "run", project)  # compiles the particle kernel, as once for each installation
         for count in arguments.nights:
-            for name in ("fit", "run"):
-                compare(name, project, nights[:count], arguments.repeats if count <= 10 else 1)
+            compare(["fit", "run"], project, nights[:count], arguments.repeats if count <= 10 else 1)
         size = sum(path.stat().st_size for path in (project / layout.NIGHTS).rglob("*.*"))
         print(f"\nResults for a night: {size / count / 1e6:.1f} MB. Median job: {stage_seconds(project)}.")
 
