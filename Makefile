@@ -4,30 +4,37 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock
 CONDA_ENV := $(CURDIR)/.venv/conda
 PYTEST := pytest --numprocesses auto --maxprocesses 8 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test test-oldest test-conda test-slurm reference lock
+.PHONY: demo test chromium lint pytest test-oldest test-conda test-slurm reference lock
 
 demo: .venv/runtime.stamp
 	$(BIN)/meandro demo .
 
-test: .venv/test.stamp
+# Two steps run at a time, since all but pytest would leave a core idle.
+test:
+	$(MAKE) --jobs 2 .venv/test.stamp chromium
+	$(MAKE) --jobs 2 lint pytest
+
+chromium:
 	sh tests/install_chromium.sh
+
+lint: .venv/test.stamp
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+pytest: .venv/test.stamp
 	$(BIN)/$(PYTEST)
 
 # The lowest versions that pyproject.toml allows, in an environment of their own. SLURM's plugin stays out:
 # it would lift NumPy and pandas, and its lowest version is the one that test-slurm runs.
-test-oldest: .venv/uv.stamp
-	sh tests/install_chromium.sh
+test-oldest: .venv/uv.stamp chromium
 	$(PYTHON) -m venv .venv/oldest
 	$(BIN)/uv pip compile --quiet --resolution lowest-direct pyproject.toml > .venv/oldest/pins.txt
 	.venv/oldest/bin/python -m pip install --quiet --constraint .venv/oldest/pins.txt --editable '.[test]'
 	.venv/oldest/bin/$(PYTEST)
 
 # The environment of environment.yml, from conda-forge. Needs micromamba. TESTS may name some of the tests.
-test-conda:
-	sh tests/install_chromium.sh
+test-conda: chromium
 	rm -rf $(CONDA_ENV)
 	micromamba create --yes --quiet --prefix $(CONDA_ENV) --file environment.yml
 	$(CONDA_ENV)/bin/python -m pip install --quiet --editable '.[test]'
