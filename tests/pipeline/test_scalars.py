@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from meandro.config import Config
-from meandro.project.scope import excerpt
+from meandro.project import outputs
+from meandro.project.scope import excerpt, layout_of
 from tests.pipeline.projects import command, configure, undeclared
 
 
@@ -35,3 +36,13 @@ def test_other_scalars_or_lags_redo_the_reading():
     gas = {"scalars": {"co2": "CO2"}}
     for other in ({}, {"scalars": {"co2": "H2O"}}, gas | {"scalar_lags": {"co2": 2}}):
         assert all(map(ne, deciding(**gas), deciding(**other)))
+
+
+def test_the_tables_are_declared_if_only_one_level_has_a_scalar():
+    levels = [
+        {"name": "low", "height": 2, "path": "low"},
+        {"name": "top", "height": 9, "path": "top", "scalars": {"co2": "CO2"}},
+    ]
+    config = Config(levels=levels, nights={"start": "18:00", "end": "06:00"})
+    names = {path.name for path in outputs.everything(config, layout_of(config), [])}
+    assert {"scalars.csv", "covariances.csv"} <= names

@@ -37,9 +37,8 @@ def of_campaign(places: Layout) -> list[Path]:
 
 def if_there_are_data(config: Config, places: Layout) -> list[Path]:
     """The campaign's files that the data may leave out, as the plume's if no night has a usable window."""
-    names = layout.PLUME_RESULTS * config.dispersion.enabled + layout.SCALAR_RESULTS * bool(
-        config.data.scalars
-    )
+    has_scalars = any(config.data_of(level).scalars for level in config.levels_in_use())
+    names = layout.PLUME_RESULTS * config.dispersion.enabled + layout.SCALAR_RESULTS * has_scalars
     return [places.results / name for name in names]
 
 
