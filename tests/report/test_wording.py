@@ -1,9 +1,11 @@
 from math import inf, nan
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from meandro.report import wording
+from meandro.report.findings import time_span
 
 
 @pytest.mark.parametrize(
@@ -79,3 +81,8 @@ def test_windows_that_touch_or_overlap_make_one_span():
         ["2001-01-22T23:00", "2001-01-22T23:30", "2001-01-23T00:30", "2001-01-23T03:00"], "M8[s]"
     )
     assert wording.spans(starts, starts + np.timedelta64(1, "h")) == ["23:00–01:30", "03:00–04:00"]
+
+
+def test_an_episodes_ends_have_no_seconds():
+    start, end = np.array(["2022-05-06T00:41:26", "2022-05-06T04:54"], "datetime64[ns]")
+    assert time_span(SimpleNamespace(start=start, end=end)) == "00:41–04:54"

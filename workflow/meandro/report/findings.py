@@ -45,8 +45,8 @@ def composites_of(fits: xr.Dataset) -> list[Composite]:
 
 
 def time_span(episode: Row) -> str:
-    """As in 21:00–23:00."""
-    return f"{wording.clock(episode.start)}–{wording.clock(episode.end)}"
+    """As in 21:00–23:00. An episode's ends are far too uncertain for seconds."""
+    return "–".join(wording.clock(end.astype("datetime64[m]")) for end in (episode.start, episode.end))
 
 
 def strongest_first(episodes: Iterable[Row]) -> list[Row]:
