@@ -14,7 +14,7 @@ from meandro.analysis.scalars import cospectra, covariances_by_class
 from meandro.analysis.wandering import is_calm, scales_by_class, totals, wandering_by_class
 from meandro.results.clocks import utc_offset_of, with_clocks
 from meandro.results.significance import SIGNIFICANT
-from meandro.results.tables import DIMENSIONS
+from meandro.results.tables import DIMENSIONS, rows_of_level
 from meandro.results.variables.analysis import DETAIL_DIMENSIONS
 
 _TABLES = {"window": "night", "nights": "nights_night", "episodes": "episodes_night"}
@@ -87,13 +87,7 @@ def _by_level(rows: xr.Dataset, make: Callable[[xr.Dataset], dict[str, dict[str,
     """The tables that `make` gives for each level's windows, nights and episodes. No row mixes levels."""
     parts = defaultdict(list)
     for level in dict.fromkeys(rows.nights_level.values.tolist()):
-        own = rows.isel(
-            window=rows.level.values == level,
-            nights=rows.nights_level.values == level,
-            episodes=rows.episodes_level.values == level,
-        )
-        if "scalars" in rows.dims:
-            own = own.isel(scalars=rows.scalars_level.values == level)
+        own = rows_of_level(rows, level)
         height = usual_height(own.height.values, own.status.values == "ok")
         for table, columns in make(own).items():
             size = columns["windows"].size

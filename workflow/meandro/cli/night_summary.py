@@ -7,7 +7,7 @@ from typing import Any
 import xarray as xr
 
 from meandro.cli.messages import counted
-from meandro.results.tables import stored_table
+from meandro.results.tables import rows_of_level, stored_table
 
 
 def summary(fits: xr.Dataset) -> str:
@@ -20,13 +20,7 @@ def each_level(fits: xr.Dataset) -> Iterator[tuple[str, xr.Dataset]]:
     """A heading, which is empty for a single level, and the level's own rows."""
     levels = dict.fromkeys(fits.level.values.tolist())
     for level in levels:
-        own = fits.isel(
-            window=fits.level.values == level,
-            nights=fits.nights_level.values == level,
-            episodes=fits.episodes_level.values == level,
-        )
-        if "scalars" in fits.dims:
-            own = own.isel(scalars=fits.scalars_level.values == level)
+        own = rows_of_level(fits, level)
         yield f"Level {level}, at {own.height.values[0]:g} m" * (len(levels) > 1), own
 
 

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from meandro.results.tables import DIMENSIONS
+from meandro.results.tables import rows_of_level
 
-_LEVEL_COLUMNS = {"window": "level"} | {rows: f"{name}_level" for name, rows in DIMENSIONS.items()}
 _LIMITS = {"horizontal_only": "has no w", "too_slow": "is too slow for turbulence"}
 
 
@@ -35,12 +34,11 @@ def split_levels(campaign: xr.Dataset) -> list[xr.Dataset]:
 
     Levels stand in the same air, so nothing may be counted across them as if it were more hours.
     """
-    columns = {table: campaign[name].values for table, name in _LEVEL_COLUMNS.items() if name in campaign}
-    names = dict.fromkeys(columns["window"].tolist() if "window" in columns else ())
+    names = dict.fromkeys(campaign.level.values.tolist() if "level" in campaign else ())
     if len(names) < 2:
         return [campaign]
     shared = {key: value for key, value in campaign.attrs.items() if key not in _LIMITS}
-    parts = [campaign.isel({table: of == name for table, of in columns.items()}) for name in names]
+    parts = [rows_of_level(campaign, name) for name in names]
     for name, part in zip(names, parts, strict=True):
         part.attrs = shared | {"level": name}
     return sorted(parts, key=lambda part: np.nan_to_num(_level(part, "").height))

@@ -29,6 +29,7 @@ DIMENSIONS = {
         "covariances",
     )
 } | {"wandering": "wandering_class"}
+_LEVEL_COLUMNS = {"window": "level"} | {rows: f"{name}_level" for name, rows in DIMENSIONS.items()}
 _OF_CONCENTRATIONS = {"scores": "comparison", "exceedances": "exceedance"}  # in concentrations.nc
 _ORIGIN = ("site", "start_utc", "level", "height")
 WINDOW_COLUMNS = (
@@ -96,6 +97,13 @@ def stored_table(results: xr.Dataset, table: str, site: str | None = None) -> pd
             kind = "boolean" if str(name).endswith("_swings") else float
             frame[str(name).removeprefix(prefix)] = pd.Series(each.values).astype(kind)
     return _readable(frame) if table == "scalars" else frame
+
+
+def rows_of_level(results: xr.Dataset, level: str) -> xr.Dataset:
+    """One level's rows of every table that has levels."""
+    return results.isel(
+        {rows: results[name].values == level for rows, name in _LEVEL_COLUMNS.items() if name in results}
+    )
 
 
 def as_variables(rows: pd.DataFrame, table: str) -> xr.Dataset:
