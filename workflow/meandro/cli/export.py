@@ -9,15 +9,16 @@ from pathlib import Path
 import xarray as xr
 
 from meandro.cli.messages import counted, say, say_each
-from meandro.config import Config, load_config
+from meandro.cli.outputs import check_folder
+from meandro.config import Config
 from meandro.dispersion.export import aermod, gral
 from meandro.dispersion.export.hours import hours_of
 from meandro.dispersion.export.note import Place, note
 from meandro.errors import MeandroError
-from meandro.project import layout, locks
+from meandro.project import locks
 from meandro.project.layout import Layout
 from meandro.project.plan import Plan, Summary
-from meandro.project.scope import excerpt, layout_of
+from meandro.project.scope import excerpt, load_run
 from meandro.results import netcdf
 from meandro.results.tables import as_csv
 from meandro.results.variables.dispersion import LEAST_COVERAGE
@@ -28,9 +29,8 @@ _MODELS = {"aermod": aermod.export, "gral": gral.export}
 
 def main(arguments: Namespace) -> int:
     project, variant, model = arguments.project, arguments.variant, arguments.to
-    own = load_config(project / layout.CONFIG)
-    config = own if variant is None else load_config(project / layout.CONFIG, variant=variant)
-    places, site = layout_of(config, variant, own), config.site
+    config, places = load_run(project, variant)
+    site = config.site
     rerun = f"`meandro run {project}" + f" --variant {variant}" * bool(variant) + "`"
     warnings: list[str] = []
     with locks.holding(project, "run", lambda: say(locks.WAITING)):
@@ -99,8 +99,7 @@ def _settings_changed(fits: xr.Dataset, config: Config, night: str) -> bool:
 
 def _write(folder: Path, files: Mapping[str, str]) -> None:
     """Write all or none. The first is the note, which marks the others as an export that may be replaced."""
-    if folder.exists() and not folder.is_dir():
-        raise MeandroError(f"{folder} is a file. Name a folder to write into.")
+    check_folder(folder)
     paths = [folder / name for name in files]
     if not paths[0].is_file() and (taken := next(filter(Path.exists, paths), None)):
         raise MeandroError(f"{taken} is not from an earlier export, so it is kept. Name another folder.")

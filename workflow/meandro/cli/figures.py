@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from meandro.cli.messages import counted
+from meandro.cli.outputs import check_folder
 from meandro.errors import MeandroError
 from meandro.notebook.project_figures import figures
 from meandro.report.figures.style import page_style
@@ -15,8 +16,7 @@ def main(arguments: Namespace) -> int:
     folder, kind = arguments.output, arguments.format
     if arguments.dpi not in _DPI:
         raise MeandroError(f"--dpi must be from {_DPI[0]} to {_DPI[-1]}. Most journals ask for 300.")
-    if folder.exists() and not folder.is_dir():
-        raise MeandroError(f"{folder} is a file. Name a folder to write into.")
+    check_folder(folder)
     drawn = figures(arguments.project, arguments.night, variant=arguments.variant)
     for name, figure in drawn.items():
         with page_style(), replacing(folder / f"{name}.{kind}") as scratch:

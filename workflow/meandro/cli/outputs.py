@@ -19,6 +19,12 @@ def check_output(path: Path, inputs: Iterable[Path], options: ReadOptions | None
     path.parent.mkdir(parents=True, exist_ok=True)
 
 
+def check_folder(folder: Path) -> None:
+    """Refuse a path at which there can be no folder."""
+    if folder.exists() and not folder.is_dir():
+        raise MeandroError(f"{folder} is a file. Name a folder to write into.")
+
+
 def _is_raw(path: Path, options: ReadOptions | None) -> bool:
     """`-o *.dat`, with the output's own name forgotten, names a raw file."""
     from meandro.sonic.inspection import inspect

@@ -10,14 +10,12 @@ from pathlib import Path
 import xarray as xr
 from matplotlib.figure import Figure
 
-from meandro.config import load_config
 from meandro.dispersion.night.observations import evaluated
 from meandro.dispersion.night.settings import NightSettings
 from meandro.errors import MeandroError
 from meandro.notebook.drawings import Drawings, Figures
-from meandro.project import layout
 from meandro.project.layout import Layout
-from meandro.project.scope import layout_of
+from meandro.project.scope import load_run
 from meandro.report.pages.campaign import campaign_figures
 from meandro.report.pages.night import page_figures
 from meandro.results import netcdf
@@ -48,9 +46,8 @@ def figures(
     >>> meandro.figures("demo", "2001-01-22")["wind"].savefig("wind.png", dpi=300)
     """
     folder = Path(project)
-    main = load_config(folder / layout.CONFIG)
-    config = main if variant is None else load_config(folder / layout.CONFIG, variant=variant)
-    places, root = layout_of(config, variant, main), folder.resolve()
+    _, places = load_run(folder, variant)
+    root = folder.resolve()
     rerun = f"`meandro run {folder}" + f" --variant {variant}" * bool(variant) + "`"
     if not (stored := root / places.results / "campaign.nc").is_file():
         raise MeandroError(f"{folder} has no finished run to draw. Start with {rerun}.")

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from datetime import date, timedelta
 from itertools import takewhile
+from pathlib import Path
 from typing import Any
 
-from meandro.config import Config, Level
-from meandro.project.layout import Layout
+from meandro.config import Config, Level, load_config
+from meandro.project.layout import CONFIG, Layout
 from meandro.project.nights import PLANE_MARGIN, margin, night_of
 
 _PLACE = ("site.latitude", "site.longitude", "site.utc_offset", "site.timezone")
@@ -74,6 +75,13 @@ def layout_of(config: Config, variant: str | None = None, main: Config | None = 
     if variant and main:
         shared = [*takewhile(lambda stage: _deciding(config, stage) == _deciding(main, stage), _SHAREABLE)]
     return Layout(names if len(names) > 1 else [], config.driving_level().name, variant or "", shared)
+
+
+def load_run(project: Path, variant: str | None, *overrides: Mapping[str, Any]) -> tuple[Config, Layout]:
+    """The config of a project's main run or of one of its variants, and where its results go."""
+    main = load_config(project / CONFIG, *overrides)
+    config = main if variant is None else load_config(project / CONFIG, *overrides, variant=variant)
+    return config, layout_of(config, variant, main)
 
 
 def _deciding(config: Config, stage: str) -> object:

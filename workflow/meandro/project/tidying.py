@@ -3,14 +3,13 @@
 import shutil
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 
 from meandro.config import load_config
 from meandro.project import layout, outputs, receipts
 from meandro.project.layout import FIGURES, Layout
 from meandro.project.plan import Plan, RunOptions
-from meandro.project.scope import layout_of
+from meandro.project.scope import load_run
 from meandro.results.whole_files import PARTIAL_SUFFIX, replacing
 
 _RELEASED_TABLES = ("windows", "fits", "nights", "episodes", "composites", "pairs", "concentrations")
@@ -55,16 +54,14 @@ def remove_unwanted(project: Path, options: RunOptions, earlier: Collection[Path
     A flag holds for one run, and costs no night its results. Nights outside the plan are left alone too,
     since results whose raw files are gone could not be made again.
     """
-    load = partial(load_config, project / layout.CONFIG)
-    main = load(options.overrides)
-    own = layout_of(load(options.overrides, variant=options.variant), options.variant, main)
+    main = load_config(project / layout.CONFIG, options.overrides)
+    _, own = load_run(project, options.variant, options.overrides)
     plan = Plan.load(project / own.plan)
     wanted: set[Path] = set()
     # The main run's folders also hold what variants share, such as a night that only they have.
     runs = [(options.overrides, options.variant), *(({}, name) for name in (None, *main.variants))]
     for overrides, variant in runs:
-        config = load(overrides, variant=variant)
-        places = layout_of(config, variant, load(overrides))
+        config, places = load_run(project, variant, overrides)
         wanted |= outputs.everything(config, places, plan.nights(config.windows))
 
     def is_unwanted(path: Path) -> bool:
