@@ -90,8 +90,6 @@ class Tally:
     by_rule: int
     by_chance: float
     confirmed: int  # in u, in v or in both
-    confirmed_u: int
-    confirmed_v: int
 
 
 class WindowCounter:
@@ -109,12 +107,11 @@ class WindowCounter:
                 usable & fits.meandering.values.astype(bool),
                 usable * np.nan_to_num(fits.meandering_by_chance.values),
                 confirmed.any(axis=1),
-                confirmed,
             ]
         )
 
     def tally(self, chosen: np.ndarray | slice = slice(None)) -> Tally:
         """The sums over the windows that `chosen` indexes."""
         sums = self._columns[chosen].sum(axis=0)
-        windows, usable, calm, wandered, by_rule, _, *confirmed = map(int, sums)
-        return Tally(windows, usable, calm, wandered, by_rule, sums[5], *confirmed)
+        windows, usable, calm, wandered, by_rule, _, confirmed = map(int, sums)
+        return Tally(windows, usable, calm, wandered, by_rule, sums[5], confirmed)

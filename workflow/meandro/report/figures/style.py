@@ -19,7 +19,7 @@ from meandro.report.wording import power_of_ten
 from meandro.results.whole_files import replacing
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
-BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
+BLUE, VERMILION, GREEN, ORANGE, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
 GREY = "#8a8a8a"
 CONCENTRATION_COLOURS = "viridis"
 
